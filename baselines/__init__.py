@@ -1,0 +1,27 @@
+"""Operations-research policies and learners. Lists put class 1 first."""
+
+from ._emsr import EmsrA, EmsrB, emsr_a_levels, emsr_b_levels
+from ._gradient import MarginalGradient, VanRyzinMcGill
+from ._plain import AcceptAll, BallQueyranne, EmpiricalDP, Optimal, ball_queyranne_levels
+from ._sampled import Sampled, SampledPooled, sampled_levels
+from ._unconstrain import EmsrBEM, EmsrBNaive, KaplanMeier
+
+__all__ = [
+    "AcceptAll",
+    "BallQueyranne",
+    "EmpiricalDP",
+    "EmsrA",
+    "EmsrB",
+    "EmsrBEM",
+    "EmsrBNaive",
+    "KaplanMeier",
+    "MarginalGradient",
+    "Optimal",
+    "Sampled",
+    "SampledPooled",
+    "VanRyzinMcGill",
+    "ball_queyranne_levels",
+    "emsr_a_levels",
+    "emsr_b_levels",
+    "sampled_levels",
+]

@@ -1,0 +1,68 @@
+"""Learners that apply one formula or one solve."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from capalloc_env import Learner, Task, UnsupportedError, solve
+from capalloc_env._exact.recursion import optimal_margins
+from capalloc_env._learning.task import cabin_of_task, history_in_pieces
+from capalloc_env._model.cabin import fares_fall
+from capalloc_env._model.checks import InputError, fare_array, positive
+
+
+class Optimal(Learner):
+    """The exact optimum, by dynamic programming."""
+
+    sees = "distributions"
+
+    def learn(self, task: Task) -> Iterator[list[float]]:
+        yield solve(task.problem).protection_levels
+
+
+class AcceptAll(Learner):
+    """First come, first served: protects nothing."""
+
+    sees = "fares"
+
+    def learn(self, task: Task) -> Iterator[list[float]]:
+        yield [0] * (len(task.fares) - 1)
+
+
+class BallQueyranne(Learner):
+    """The levels with the best worst case, whatever the demand."""
+
+    sees = "fares"
+
+    def learn(self, task: Task) -> Iterator[list[float]]:
+        if not fares_fall(task.fares):
+            raise UnsupportedError("its formula needs the lowest fare to book first")
+        yield ball_queyranne_levels(task.fares, task.capacity)
+
+
+class EmpiricalDP(Learner):
+    """The exact optimum for each class's empirical distribution."""
+
+    sees = "demand"
+
+    def learn(self, task: Task) -> Iterator[list[float]]:
+        cabin = cabin_of_task(task)
+        counts = np.zeros((cabin.classes, cabin.points + 1))
+        for seasons in task.checkpoints:
+            for demand in history_in_pieces(task, range(task.used, seasons)):
+                np.add.at(counts, (np.arange(cabin.classes), demand), 1)
+            yield cabin.to_units(
+                [level for level, _ in optimal_margins(cabin.fares, list(counts / seasons))][1:]
+            )
+
+
+def ball_queyranne_levels(fares: Sequence[float], capacity: float) -> list[float]:
+    """Levels that earn at least 1/Δ of the hindsight optimum on every path. They are not rounded.
+
+    With m classes and Δ = m − Σ_{i≥2} f_i/f_{i−1}:  p_i = (C/Δ)·(i − Σ_{j≤i} f_{j+1}/f_j).
+    """
+    prices = fare_array(fares)
+    if not fares_fall(prices.tolist()):
+        raise InputError(f"Ball–Queyranne needs fares that fall from class 1 on, not {prices.tolist()}")
+    drops = 1 - np.divide(prices[1:], prices[:-1], out=np.ones(len(prices) - 1), where=prices[:-1] > 0)
+    return list((positive(capacity, "capacity") * np.cumsum(drops) / (1 + drops.sum())).tolist())

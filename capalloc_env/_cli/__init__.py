@@ -1,0 +1,1 @@
+"""The `capalloc` command: one module for each sub-command."""

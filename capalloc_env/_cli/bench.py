@@ -1,0 +1,121 @@
+"""`capalloc bench`."""
+
+from collections import defaultdict
+from math import hypot
+from pathlib import Path
+from statistics import fmean
+from typing import Annotated
+
+import typer
+
+from .._learning.task import VIEWS
+from ..harness import Results, Run
+from ..harness._bench import execute
+from ..harness._job import Job, digest, versions
+from ..harness._plan import find_suite, plan
+from .learners import parse_learners
+from .terminal import JsonFlag, progress_bar, say, say_json, say_table, tell
+
+Many = list[str] | None
+
+
+def bench(
+    suite: Annotated[
+        str, typer.Option(help="quick or full. It supplies whatever is not given below.")
+    ] = "quick",
+    problem: Annotated[
+        Many, typer.Option(help="A scenario's name or a problem file. Repeat for more.")
+    ] = None,
+    learner: Annotated[
+        Many, typer.Option(help="A learner's name, or module:Class. NAME=... renames it. Repeat for more.")
+    ] = None,
+    settings: Annotated[Many, typer.Option("--set", help="LEARNER.SETTING=VALUE. Repeat for more.")] = None,
+    seasons: Annotated[int | None, typer.Option(help="Every learner's budget of seasons.")] = None,
+    seeds: Annotated[int | None, typer.Option(help="How many seeds, counted from 0.")] = None,
+    jobs: Annotated[
+        int | None, typer.Option(help="Local processes. The default is one for each core.")
+    ] = None,
+    scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler to run on.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="The results folder. The default is one under capalloc-results/.")
+    ] = None,
+    report: Annotated[bool, typer.Option(help="Write the HTML report at the end.")] = True,
+    as_json: JsonFlag = False,
+) -> None:
+    """Run learners on problems, and grade them exactly. The same command resumes where it stopped."""
+    from joblib import cpu_count
+
+    learners = parse_learners(learner or list(find_suite(suite).learners), settings or [])
+    planned = plan(problem or None, learners, suite, seasons, seeds)
+    folder = out or _default_folder(planned)
+    try:
+        with progress_bar("runs") as progress:
+            results = execute(planned, cpu_count() if jobs is None else jobs, scheduler, folder, progress)
+    except (KeyboardInterrupt, OSError) as error:
+        tell(f"Stopped: {error}" if isinstance(error, OSError) else "Interrupted.")
+        tell(f"Any runs that finished are in {folder}. The same command resumes.")
+        raise typer.Exit(1 if isinstance(error, OSError) else 130) from None
+
+    unfinished = [run for run in results.runs if run.status != "done"]
+    if as_json:
+        keys = ("problem", "learner", "seed", "status", "reason")
+        others = [{key: getattr(run, key) for key in keys} for run in unfinished]
+        say_json({"runs": results.records(), "unfinished": others, "folder": str(folder)})
+    else:
+        _say_scores(results)
+    asked = {job.key for job in planned}
+    _tell_unfinished([run for run in unfinished if run.key in asked])
+    tell(f"Results: {folder}")
+    if any(run.status == "failed" and run.key in asked for run in unfinished):
+        raise typer.Exit(1)
+
+
+def _default_folder(planned: list[Job]) -> Path:
+    """The same command, with any number of seeds, finds its folder again. Any other change gets a new one."""
+    problems = {job.problem_name: job.problem for job in planned}
+    learners = {job.learner_name: job.identity for job in planned}
+    content = [{name: problem.to_dict() for name, problem in problems.items()}, learners, versions()]
+    return Path("capalloc-results", digest(content)[:8])
+
+
+def _say_scores(results: Results) -> None:
+    finished: dict[str, dict[str, list[Run]]] = defaultdict(lambda: defaultdict(list))
+    for run in results.runs:
+        if run.status == "done":
+            finished[run.problem][run.learner].append(run)
+    for problem, by_learner in finished.items():
+        ranked = sorted(by_learner.values(), key=lambda runs: -fmean(run.final.revenue_ratio for run in runs))
+        say(f"\n{problem}")
+        headers = ["learner", "revenue ratio", "gap closed", "seasons", "seeds", "saw"]
+        say_table(headers, map(_score_row, ranked), text=(0, 5))
+    if finished:
+        estimated = any(run.checkpoints and run.final.interval for run in results.runs)
+        note = " ~ marks an estimate by simulation, with its 95% margin." if estimated else ""
+        say(f"\nMeans over seeds of each final policy's exact expected revenue, against the optimum's.{note}")
+
+
+def _score_row(runs: list[Run]) -> list[object]:
+    finals = [run.final for run in runs]
+    gaps = [final.gap_closed for final in finals if final.gap_closed is not None]
+    ratio = f"{fmean(final.revenue_ratio for final in finals):.5f}"
+    if margins := [(final.interval[1] - final.interval[0]) / 2 for final in finals if final.interval]:
+        ratio = f"~{ratio} ± {hypot(*margins) / len(finals):.5f}"
+    seasons = f"{fmean(final.seasons for final in finals):,.0f}"
+    return [
+        runs[0].learner,
+        ratio,
+        f"{fmean(gaps):.1%}" if gaps else "-",
+        seasons,
+        len(runs),
+        VIEWS[runs[0].sees],
+    ]
+
+
+def _tell_unfinished(runs: list[Run]) -> None:
+    problems: dict[tuple[str, str, str | None], dict[str, None]] = defaultdict(dict)
+    for run in runs:
+        problems[run.status, run.learner, run.reason][run.problem] = None
+    for (status, learner, reason), names in problems.items():
+        tell(f"{status.capitalize()}: {learner} on {', '.join(names)}: {reason}")
+    if any(run.traceback for run in runs):
+        tell("Each failed run's file holds its traceback.")

@@ -1,0 +1,56 @@
+"""`capalloc list`."""
+
+import inspect
+from typing import Any
+
+from .._learning.registry import installed, make_learner
+from .._learning.task import VIEWS
+from .._model.checks import InputError
+from .._scenarios import SCENARIOS, load_problem
+from ..harness._job import settings_of
+from .terminal import JsonFlag, amount, say, say_json, say_table, tell
+
+
+def catalogue(as_json: JsonFlag = False) -> None:
+    """List the scenarios and the installed learners. The JSON has each learner's settings too."""
+    scenarios = [_scenario(name) for name in SCENARIOS]
+    learners = sorted(
+        filter(None, map(_learner, installed())), key=lambda row: list(VIEWS).index(row["sees"])
+    )
+    if as_json:
+        say_json({"scenarios": scenarios, "learners": learners})
+        return
+    rows = ([row["name"], row["classes"], amount(row["capacity"]), row["description"]] for row in scenarios)
+    say_table(["scenario", "classes", "capacity", "about"], rows, text=(0, 3))
+    say("\nrandom-0, random-1, ... are seeded random problems.\n")
+    rows = ([row["name"], VIEWS[row["sees"]], row["description"]] for row in learners)
+    say_table(["learner", "sees", "about"], rows, text=(0, 1, 2))
+    for reason in dict.fromkeys(row["unavailable"] for row in learners if row["unavailable"]):
+        names = ", ".join(row["name"] for row in learners if row["unavailable"] == reason)
+        say(f"\nNot available: {names}. Each says that {reason}")
+
+
+def _scenario(name: str) -> dict[str, Any]:
+    problem = load_problem(name)
+    return {
+        "name": name,
+        "classes": len(problem.fares),
+        "capacity": problem.capacity,
+        "description": problem.description,
+    }
+
+
+def _learner(name: str) -> dict[str, Any] | None:
+    try:
+        learner = make_learner(name)
+    except InputError as error:
+        tell(f"Warning: {error}")
+        return None
+    return {
+        "name": name,
+        "sees": learner.sees,
+        "description": inspect.cleandoc(type(learner).__doc__ or "").partition("\n")[0],
+        "default_seasons": learner.default_seasons,
+        "settings": settings_of(learner),
+        "unavailable": learner.unavailable(),
+    }

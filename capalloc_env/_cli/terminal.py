@@ -1,0 +1,70 @@
+"""Writing to the terminal. Users' text is never read as markup or as a control sequence."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+import typer
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON in place of text.")]
+ProblemArgument = Annotated[str, typer.Argument(help="A scenario's name, or a TOML or JSON problem file.")]
+
+_WIDTH_IN_A_FILE = 200
+
+
+def plain(text: object) -> str:
+    """Control characters, which could rewrite the screen, are spelt out."""
+    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in str(text))
+
+
+def say(text: object = "") -> None:
+    """A line of the result."""
+    print(plain(text))
+
+
+def tell(text: object) -> None:
+    """A line that is not part of the result."""
+    print(plain(text), file=sys.stderr)
+
+
+def say_json(content: dict[str, Any]) -> None:
+    print(json.dumps(content, indent=2, allow_nan=False))
+
+
+def say_table(
+    headers: Sequence[str], rows: Iterable[Sequence[object]], *, text: Sequence[int] = (0,)
+) -> None:
+    """The columns whose positions are in `text` are set left, and the others right."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for position, header in enumerate(headers):
+        table.add_column(
+            Text(plain(header)), justify="left" if position in text else "right", overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*(Text(plain(cell)) for cell in row))
+    Console(width=None if sys.stdout.isatty() else _WIDTH_IN_A_FILE).print(table)
+
+
+def amount(number: float) -> str:
+    """A capacity, level or fare, with no needless decimals."""
+    return f"{number:,.10g}"
+
+
+@contextmanager
+def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
+    """Gives a function to call with how many of `what` are done, and their total."""
+    columns = (
+        BarColumn(),
+        TextColumn("{task.completed:,}/{task.total:,} {task.description}"),
+        TimeElapsedColumn(),
+    )
+    with Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as progress:
+        task = progress.add_task(what, total=0, visible=False)
+        yield lambda done, total: progress.update(task, completed=done, total=total, visible=True)

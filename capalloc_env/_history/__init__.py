@@ -1,0 +1,1 @@
+"""Protection levels from a history of demand or sales."""

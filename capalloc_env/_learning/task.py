@@ -1,0 +1,141 @@
+"""What the harness hands a learner: all that it may see, and nothing else."""
+
+from collections.abc import Iterator, Sequence
+from operator import mul
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+import numpy as np
+
+from .._model.cabin import HALF, Cabin
+from .._model.checks import Floats, InputError, Ints, whole
+from .._model.problem import Problem
+from .._model.sale import sell_season
+from ..envs import CapacityAllocationEnv, CapacityAllocationVectorEnv
+from ..envs._register import make_sb3_vec_env
+from ..envs._shell import Sealed
+from .ledger import Ledger
+
+if TYPE_CHECKING:
+    from stable_baselines3.common.vec_env import VecEnv
+
+_CELLS_AT_ONCE = 32_768
+
+Sees = Literal["distributions", "demand", "sales", "fares"]
+
+VIEWS: dict[str, str] = {
+    "distributions": "the true distributions",
+    "demand": "uncensored demand",
+    "sales": "its own sales",
+    "fares": "fares and capacity",
+}
+"""What a learner can declare that it sees, from most to least. Each view includes those after it."""
+
+
+class Season(NamedTuple):
+    """What each class was offered and bought, class 1 first. A sale at the offer hides any further demand."""
+
+    offered: list[float]
+    sales: list[float]
+
+
+class Task:
+    """One learner's view of one problem.
+
+    Attributes:
+        capacity, unit, fares, names: As in `Problem`. Class 1, which books last, comes first.
+        budget: How many seasons the learner may spend. One more raises `BudgetError`.
+        checkpoints: The season counts at which to yield a policy. The last is the budget.
+        seed, rng: The learner's own randomness. It has no bearing on demand.
+    """
+
+    def __init__(
+        self,
+        cabin: Cabin,
+        sees: Sees,
+        ledger: Ledger,
+        checkpoints: Sequence[int],
+        seed: int = 0,
+        problem: Problem | None = None,
+    ) -> None:
+        self.capacity, self.unit = cabin.capacity, cabin.unit
+        self.fares, self.names = list(cabin.fares), list(cabin.names)
+        self.budget, self.checkpoints = ledger.budget, list(checkpoints)
+        self.seed, self.rng = seed, np.random.default_rng(seed)
+        self._cabin, self._ledger, self._sees, self._points = cabin, ledger, sees, cabin.points
+        self._views = list(VIEWS)[list(VIEWS).index(sees) :]
+        self._problem = problem if sees == "distributions" else None
+
+    @property
+    def used(self) -> int:
+        """The seasons spent so far. A season in an environment counts from its first step."""
+        return self._ledger.used
+
+    @property
+    def problem(self) -> Problem:
+        """The whole problem. Needs `sees = "distributions"`."""
+        if self._problem is None:
+            raise self._refusal("distributions")
+        return self._problem
+
+    def history(self, seasons: int, start: int = 0) -> Floats:
+        """The demand of the first `seasons` seasons, capped at capacity. Needs `sees = "demand"`.
+
+        It has a row for each season and a column for each class. Looking at a season again is free, and
+        `start` skips that many rows, so a long history can be read piece by piece.
+        """
+        self._require("demand")
+        whole(start, "start", 0, whole(seasons, "seasons", 0))
+        return self._ledger.watch(int(start), int(seasons)).astype(np.float64) * self.unit
+
+    def sell(self, levels: Sequence[float] | Floats) -> Season:
+        """Spend one season selling under protection levels p_1..p_M. Needs `sees = "sales"`."""
+        self._require("sales")
+        cabin, unit, points = self._cabin, self._cabin.unit, self._points
+        # This is `Cabin.level_points` for a short list, where NumPy would take most of the season's time.
+        held = [int(level / unit + HALF) for level in levels if 0 <= level <= cabin.capacity]
+        if not len(held) == len(levels) == len(cabin.fares) - 1:
+            held = cabin.level_points(levels).tolist()
+        offers, sales = sell_season(points, held, self._ledger.take(1).tolist()[0])
+        self._ledger.earn(float(unit * sum(map(mul, cabin.fares, sales))))
+        return Season([offer * unit for offer in offers], [sale * unit for sale in sales])
+
+    def make_env(self, **options: Any) -> CapacityAllocationEnv:
+        """An environment that spends this task's seasons. Needs `sees = "sales"`."""
+        return CapacityAllocationEnv(self._sealed(options), **options)
+
+    def make_vec(self, num_envs: int, **options: Any) -> CapacityAllocationVectorEnv:
+        """Like `make_env`, as a Gymnasium vector environment."""
+        return CapacityAllocationVectorEnv(self._sealed(options), num_envs, **options)
+
+    def make_sb3_vec_env(self, num_envs: int, **options: Any) -> "VecEnv":
+        """Like `make_env`, as a Stable-Baselines3 `VecEnv`."""
+        return make_sb3_vec_env(self._sealed(options), num_envs, **options)
+
+    def _sealed(self, options: dict[str, Any]) -> Sealed:
+        self._require("demand" if options.get("feedback") == "demand" else "sales")
+        return Sealed(self._cabin, self._ledger)
+
+    def _require(self, view: Sees) -> None:
+        if view not in self._views:
+            raise self._refusal(view)
+
+    def _refusal(self, view: Sees) -> InputError:
+        return InputError(f"the learner declares sees = {self._sees!r}, but this needs sees = {view!r}")
+
+
+def cabin_of_task(task: Task) -> Cabin:
+    return task._cabin
+
+
+def log_spaced(budget: int) -> list[int]:
+    """1, 2, 5, 10, 20, 50, ... below the budget, and then the budget."""
+    steps = (digit * 10**power for power in range(len(str(budget))) for digit in (1, 2, 5))
+    return [*(step for step in steps if step < budget), budget]
+
+
+def history_in_pieces(task: Task, seasons: range) -> Iterator[Ints]:
+    """`task.history` in lattice points, in pieces small enough to stay in the processor's cache."""
+    task._require("demand")
+    rows = _CELLS_AT_ONCE // len(task.fares)
+    for start in seasons[::rows]:
+        yield task._ledger.watch(start, min(start + rows, seasons.stop))

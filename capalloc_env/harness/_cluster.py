@@ -1,0 +1,87 @@
+"""Running jobs on a Dask cluster. Jobs go out and runs come back over the wire; workers touch no disk."""
+
+import sys
+import warnings
+from collections.abc import Generator
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import cloudpickle
+
+from .._model.checks import InputError
+from ._job import Job
+from ._local import WORKER_DIED
+from ._results import Run
+from ._run import run_job
+
+_CONNECT_SECONDS = 10
+
+
+def run_on_cluster(jobs: list[Job], address: str) -> Generator[Run, None, None]:
+    """Runs as they finish. Dask itself moves the jobs of a worker that dies to the others."""
+    try:
+        import distributed
+    except ModuleNotFoundError:
+        raise InputError('a scheduler needs Dask: run pip install "dask[distributed]"') from None
+    dask: Any = distributed
+    try:
+        client = dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        if not client.nthreads():
+            warnings.warn(f"the scheduler at {address} has no workers yet; waiting for some", stacklevel=1)
+        sent = {}
+        for job, parcel in zip(jobs, _pack(jobs), strict=True):
+            if isinstance(parcel, Run):
+                yield parcel
+            else:
+                sent[client.submit(_run_parcel, parcel, pure=False)] = job
+        for future in dask.as_completed(list(sent), loop=client.loop):
+            job = sent.pop(future)
+            if future.status not in ("finished", "error"):
+                raise ConnectionError(f"lost the Dask scheduler at {address}")
+            try:
+                run = future.result()
+            except dask.KilledWorker:
+                run = job.as_run(status="failed", reason=WORKER_DIED)
+            except Exception as error:
+                run = job.as_run(status="failed", reason=f"on the cluster, {type(error).__name__}: {error}")
+            yield run
+
+
+def _run_parcel(parcel: bytes) -> Run:
+    # The parcel is what this program's own client packed a moment ago, as with any Dask task.
+    return run_job(cloudpickle.loads(parcel))
+
+
+def _pack(jobs: list[Job]) -> list[bytes | Run]:
+    """Each job with the user's own modules inside it, since workers cannot import those."""
+    own = [module for module in list(sys.modules.values()) if _is_users_own(module, jobs)]
+    for module in own:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        return [_pack_one(job) for job in jobs]
+    finally:
+        for module in set(own):
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+def _pack_one(job: Job) -> bytes | Run:
+    try:
+        return bytes(cloudpickle.dumps(job))
+    except Exception as error:
+        return job.as_run(status="failed", reason=f"it could not be sent to the cluster: {error}")
+
+
+def _is_users_own(module: ModuleType, jobs: list[Job]) -> bool:
+    """Whether it is a learner's module or lies in the current folder, and is not installed."""
+    fields = getattr(module, "__dict__", {})
+    name, file = fields.get("__name__", ""), fields.get("__file__")
+    if not file or sys.modules.get(name) is not module or name.split(".")[0] in ("capalloc_env", "__main__"):
+        return False
+    path = Path(file)
+    if {"site-packages", "dist-packages"} & set(path.parts) or name.split(".")[0] in sys.stdlib_module_names:
+        return False
+    return path.is_relative_to(Path.cwd()) or any(type(job.learner).__module__ == name for job in jobs)
