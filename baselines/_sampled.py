@@ -105,7 +105,7 @@ def _filling(paths: Paths, levels: list[float], tie_weights: list[float]) -> tup
 
 def _tally(pieces: Iterable[tuple[Paths, Floats]]) -> tuple[Floats, Floats]:
     """The distinct partial sums in order, and the weight on each."""
-    masses = np.zeros(0)
+    masses: NDArray[Any] = np.zeros(0)
     for sums, weights in pieces:
         if sums.dtype.kind == "f":  # Samples from the caller, which come in one piece.
             distinct, which = np.unique(sums, return_inverse=True)

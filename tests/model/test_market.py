@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from oracles import any_levels, path_revenue, small_problems
+
+import capalloc_env as ca
+from capalloc_env._model.market import Market, SeasonStream
+from capalloc_env._model.problem import cabin_of
+from capalloc_env._model.sale import revenues_under_levels, sell_season
+
+
+@pytest.mark.parametrize("name", ["talluri-close", "cargo", "many-classes"])
+def test_the_draw_is_the_plain_inverse_of_each_cdf(name):
+    problem = ca.load_problem(name)
+    uniforms = np.random.default_rng(1).random((20_000, len(problem.fares)))
+    expected = [
+        np.searchsorted(np.cumsum(pmf), u, side="right")
+        for pmf, u in zip(problem.pmfs, uniforms.T, strict=True)
+    ]
+    np.testing.assert_array_equal(Market(problem).draw(np.random.default_rng(1), 20_000).T, expected)
+
+
+@given(st.lists(st.integers(1, 3000), min_size=1, max_size=8))
+def test_seasons_do_not_depend_on_how_they_are_batched(sizes):
+    market, seed = Market(ca.load_problem("two-class")), np.random.SeedSequence(5)
+    whole = market.draw(np.random.default_rng(seed), sum(sizes))
+    stream = SeasonStream(market, np.random.default_rng(seed))
+    np.testing.assert_array_equal(np.concatenate([stream.take(size) for size in sizes]), whole)
+    np.testing.assert_array_equal(market.replay(seed, sizes[0], sum(sizes)), whole[sizes[0] :])
+
+
+@given(small_problems(), st.data())
+def test_the_sale_rule_on_numbers_and_on_arrays_matches_brute_force(problem, data):
+    levels = data.draw(any_levels(problem))
+    demand = Market(problem).draw(np.random.default_rng(0), 20)
+    expected = [
+        path_revenue(problem.capacity, problem.fares, row, lambda k, _: levels[k - 1]) for row in demand
+    ]
+    assert revenues_under_levels(cabin_of(problem), levels, demand).tolist() == expected
+    assert [
+        np.dot(sell_season(problem.capacity, levels, row)[1], problem.fares) for row in demand
+    ] == expected
