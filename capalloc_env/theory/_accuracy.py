@@ -1,5 +1,6 @@
 """Exact fill probabilities, and how far they are from the optimality conditions."""
 
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -44,11 +45,17 @@ def accuracy(problem: ProblemLike, levels: Sequence[float]) -> float:
     """The smallest ε for which the levels are ε-backward accurate.
 
     It is the largest distance of a weighted fill probability from f_{k+1} / f_1, and 0 at the optimum.
-    Fares must fall from class 1 on.
+    Fares must fall from class 1 on. Theorem 1 covers nested levels alone, so others get a warning.
     """
     problem = load_problem(problem)
     falling_fares(problem.fares)
     misses = np.subtract(fill_probabilities(problem, levels), _targets(problem))
+    if (np.diff(cabin_of(problem).level_points(levels)) < 0).any():
+        warnings.warn(
+            "these levels are not nested (p_1 ≤ p_2 ≤ ...), so Theorem 1 does not bound their loss. "
+            "Their running maximum is nested",
+            stacklevel=2,
+        )
     epsilon = float(np.abs(misses).max(initial=0.0))
     return epsilon if epsilon > 2 * TIE else 0.0
 

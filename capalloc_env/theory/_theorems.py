@@ -18,7 +18,7 @@ def falling_fares(fares: Sequence[float]) -> list[float]:
 
 
 def gap_bound(fares: Sequence[float], epsilon: float) -> float:
-    """Theorem 1: the most that ε-backward accurate levels can lose, as a share of the optimum.
+    """Theorem 1: the most that nested, ε-backward accurate levels can lose, as a share of the optimum.
 
         (R* − R) / R*  ≤  2·ε·f_1²·M / (f_M·(f_{M+1} − ε·f_1))
 

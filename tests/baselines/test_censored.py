@@ -2,15 +2,15 @@
 
 import numpy as np
 import pytest
-from capalloc_env.baselines import MarginalGradient, VanRyzinMcGill
-from capalloc_env.baselines._censored import SalesCounts, kaplan_meier, normal_by_em
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import any_levels, path_revenue, paths, small_problems
 from scipy import stats
 
 from capalloc_env._model.cabin import Cabin
 from capalloc_env._model.sale import sell_season
+from capalloc_env.baselines import MarginalGradient, VanRyzinMcGill
+from capalloc_env.baselines._censored import SalesCounts, kaplan_meier, normal_by_em
+from oracles import any_levels, path_revenue, paths, small_problems
 
 
 @pytest.fixture

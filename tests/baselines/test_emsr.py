@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
-from capalloc_env.baselines import emsr_a_levels, emsr_b_levels
-from capalloc_env.baselines._emsr import normal_emsr_b_levels
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import CASES, reference_problem, small_problems
 from scipy import stats
 
 import capalloc_env as ca
 from capalloc_env._model.problem import cabin_of
+from capalloc_env.baselines import emsr_a_levels, emsr_b_levels
+from capalloc_env.baselines._emsr import normal_emsr_b_levels
+from oracles import CASES, reference_problem, small_problems
 
 
 @pytest.mark.parametrize("name", ["talluri-close", "talluri-spread"])

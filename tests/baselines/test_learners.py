@@ -5,16 +5,16 @@ from statistics import fmean
 
 import numpy as np
 import pytest
-from capalloc_env.baselines import ball_queyranne_levels
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import PUBLISHED, path_revenue
 
 import capalloc_env as ca
 from capalloc_env._learning.ledger import Ledger
 from capalloc_env._learning.registry import installed
 from capalloc_env._model.market import Market
 from capalloc_env._model.problem import cabin_of
+from capalloc_env.baselines import ball_queyranne_levels
+from oracles import PUBLISHED, path_revenue
 
 BASELINES = [name for name, entry in installed().items() if entry.module == "capalloc_env.baselines"]
 

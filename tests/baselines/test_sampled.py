@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
-from capalloc_env.baselines import Sampled, SampledPooled, sampled_levels
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import PUBLISHED, small_problems
 
 import capalloc_env as ca
 from capalloc_env._learning.ledger import Ledger
 from capalloc_env._model.market import Market
 from capalloc_env._model.problem import cabin_of
+from capalloc_env.baselines import Sampled, SampledPooled, sampled_levels
+from oracles import PUBLISHED, small_problems
 
 
 def as_printed(fares, samples):

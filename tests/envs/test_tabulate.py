@@ -1,9 +1,9 @@
 import gymnasium as gym
 import numpy as np
 import pytest
-from oracles import revenue_by_enumeration
 
 import capalloc_env as ca
+from oracles import revenue_by_enumeration
 
 DISCRETE, BOX = "capalloc_env:CapacityAllocation-v0", "capalloc_env:CapacityAllocationContinuous-v0"
 

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import any_levels, revenue_by_enumeration, small_problems
 
 import capalloc_env as ca
 from capalloc_env._exact.policy import levels_of_table, table_of_levels
 from capalloc_env._model.problem import cabin_of
+from oracles import any_levels, revenue_by_enumeration, small_problems
 
 
 def random_table(problem, seed):

@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
+
+import capalloc_env as ca
 from oracles import (
     CASES,
     any_levels,
@@ -13,9 +16,6 @@ from oracles import (
     revenue_by_enumeration,
     small_problems,
 )
-from scipy import stats
-
-import capalloc_env as ca
 
 
 @pytest.mark.parametrize("name", CASES)

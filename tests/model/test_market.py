@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import any_levels, path_revenue, small_problems
 
 import capalloc_env as ca
 from capalloc_env._model.market import Market, SeasonStream
 from capalloc_env._model.problem import cabin_of
 from capalloc_env._model.sale import revenues_under_levels, sell_season
+from oracles import any_levels, path_revenue, small_problems
 
 
 @pytest.mark.parametrize("name", ["talluri-close", "cargo", "many-classes"])

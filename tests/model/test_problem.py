@@ -4,10 +4,10 @@ import pickle
 import numpy as np
 import pytest
 from hypothesis import given
-from oracles import small_problems
 from scipy import stats
 
 import capalloc_env as ca
+from oracles import small_problems
 
 TWO = {"capacity": 10, "fares": [100, 60], "demands": [stats.poisson(4), stats.poisson(9)]}
 

@@ -3,10 +3,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from oracles import PUBLISHED, reference_problem
 
 import capalloc_env as ca
 from capalloc_env.harness._job import digest
+from oracles import PUBLISHED, reference_problem
 
 FROZEN = json.loads((Path(__file__).parent / "digests.json").read_text())
 

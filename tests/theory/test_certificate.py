@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import any_levels, small_problems
 
 import capalloc_env as ca
 from capalloc_env._model.market import Market
 from capalloc_env.theory import certify
+from oracles import any_levels, small_problems
 
 
 def history_and_levels(problem, seasons, seed):

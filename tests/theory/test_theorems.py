@@ -2,14 +2,14 @@ import math
 
 import numpy as np
 import pytest
-from capalloc_env.baselines import sampled_levels
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracles import PUBLISHED, any_levels, paths, small_problems
 
 import capalloc_env as ca
 from capalloc_env import theory
 from capalloc_env._model.market import Market
+from capalloc_env.baselines import sampled_levels
+from oracles import PUBLISHED, any_levels, paths, problem_of, small_problems
 
 FARES = [1050, 567, 534, 520]
 
@@ -37,9 +37,17 @@ def test_the_optimum_has_epsilon_zero(problem):
 @settings(max_examples=300)
 @given(small_problems(falling=True, classes=(2, 4)), st.data())
 def test_theorem_1_on_whole_seats(problem, data):
-    levels = data.draw(any_levels(problem))
+    levels = sorted(data.draw(any_levels(problem)))
     loss = 1 - ca.evaluate(problem, levels).revenue_ratio
     assert loss <= theory.gap_bound(problem.fares, theory.accuracy(problem, levels)) + 1e-9
+
+
+def test_levels_that_are_not_nested_can_be_accurate_and_yet_lose():
+    """By hand: the cheap class always takes the one seat for 1, where waiting would bring 3/2."""
+    problem = problem_of(1, [3, 1, 1], [{0: 0.5, 1: 0.5}, {0: 1}, {1: 1}])
+    with pytest.warns(UserWarning, match="not nested"):
+        assert theory.accuracy(problem, [1, 0]) == 0
+    assert ca.evaluate(problem, [1, 0]).revenue_ratio == pytest.approx(2 / 3)
 
 
 @pytest.mark.parametrize("name", PUBLISHED)
