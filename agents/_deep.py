@@ -41,7 +41,7 @@ class _Tuned(Adapter):
 class _OnPolicy(_Tuned):
     action_levels: int = 51
     gae_lambda: float = 0.3
-    ent_coef: float = 0.0
+    ent_coef: float = 0.05
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -85,7 +85,7 @@ class PPO(_OnPolicy):
 class A2C(_OnPolicy):
     """Advantage actor-critic, from Stable-Baselines3."""
 
-    num_envs: int = 20
+    num_envs: int = 40
 
     def _model(self, task: Task) -> Any:
         env = self._env(task, action_levels=levels_on_lattice(task, self.action_levels))
