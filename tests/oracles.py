@@ -78,3 +78,8 @@ def optimum_by_search(problem):
         )
 
     return value(len(problem.fares) - 1, problem.capacity)
+
+
+def scores(results):
+    """All that two runs of one benchmark must share: everything but the clock."""
+    return [row | {"seconds": None} for row in results.records()]

@@ -49,7 +49,10 @@ def say_table(
         )
     for row in rows:
         table.add_row(*(Text(plain(cell)) for cell in row))
-    Console(width=None if sys.stdout.isatty() else _WIDTH_IN_A_FILE).print(table)
+    console = Console(width=None if sys.stdout.isatty() else _WIDTH_IN_A_FILE)
+    with console.capture() as drawn:
+        console.print(table)
+    print("\n".join(line.rstrip() for line in drawn.get().splitlines()))
 
 
 def amount(number: float) -> str:

@@ -40,13 +40,13 @@ def run_on_cluster(jobs: list[Job], address: str) -> Generator[Run, None, None]:
                 sent[client.submit(_run_parcel, parcel, pure=False)] = job
         for future in dask.as_completed(list(sent), loop=client.loop):
             job = sent.pop(future)
-            if future.status not in ("finished", "error"):
-                raise ConnectionError(f"lost the Dask scheduler at {address}")
             try:
                 run = future.result()
             except dask.KilledWorker:
                 run = job.as_run(status="failed", reason=WORKER_DIED)
             except Exception as error:
+                if future.status != "error":
+                    raise ConnectionError(f"lost the Dask scheduler at {address}") from error
                 run = job.as_run(status="failed", reason=f"on the cluster, {type(error).__name__}: {error}")
             yield run
 

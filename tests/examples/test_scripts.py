@@ -1,0 +1,19 @@
+"""Each example runs, and the ratios that it prints lie between accepting everyone and the optimum."""
+
+import runpy
+from pathlib import Path
+
+import pytest
+
+import capalloc_env as ca
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+@pytest.mark.parametrize(("script", "lines"), [("own_learner", 3), ("train_sb3", 2), ("vector_loop", 1)])
+def test_it_closes_most_of_the_gap(script, lines, capsys):
+    runpy.run_path(str(EXAMPLES / f"{script}.py"), run_name="__main__")
+    ratios = [float(line.split()[-1]) for line in capsys.readouterr().out.splitlines()]
+    halfway = (1 + ca.evaluate("talluri-close", [0, 0, 0]).revenue_ratio) / 2
+    assert len(ratios) == lines
+    assert all(halfway < ratio <= 1 for ratio in ratios)
