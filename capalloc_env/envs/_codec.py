@@ -11,6 +11,7 @@ from .._model.checks import InputError, Ints, unknown, whole
 
 Observation = NDArray[np.float32]
 _FEEDBACKS = ("sales", "demand")
+_WHOLE = (int, np.integer)
 
 
 class Codec:
@@ -44,6 +45,7 @@ class Codec:
         self._actions, self._every_point = actions, action_levels is None
         self._one_hots = np.eye(self.steps + 1, dtype=np.float32)
         self._one_hots[-1] = 0
+        self._rows = list(self._one_hots)  # A list is faster to index, one step at a time.
 
     def observation_space(self) -> spaces.Space[Any]:
         return spaces.Box(0.0, 1.0, (self.steps + 1,), np.float32)
@@ -52,7 +54,7 @@ class Codec:
         return spaces.Box(-1.0, 1.0, (1,), np.float32) if self.continuous else spaces.Discrete(self._actions)
 
     def observe(self, step: int, left: int) -> Observation:
-        observation: Observation = self._one_hots[step].copy()
+        observation: Observation = self._rows[step].copy()
         observation[-1] = left / self.points
         return observation
 
@@ -67,8 +69,8 @@ class Codec:
 
     def protect(self, action: Any, left: int) -> int:
         """The lattice points that one action protects."""
-        if not self.continuous and isinstance(action, int | np.integer) and 0 <= action < self._actions:
-            return int(action) if self._every_point else self.grid.item(action)
+        if not self.continuous and isinstance(action, _WHOLE) and 0 <= (index := int(action)) < self._actions:
+            return index if self._every_point else self.grid.item(index)
         array = self._numbers(action, (1,) if self.continuous else ())
         if self.continuous and -1 <= (share := array.item()) <= 1:
             return int((share + 1) / 2 * left + 0.5)

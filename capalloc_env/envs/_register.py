@@ -21,6 +21,8 @@ def register_envs() -> None:
             entry_point="capalloc_env.envs:CapacityAllocationEnv",
             vector_entry_point="capalloc_env.envs:CapacityAllocationVectorEnv",
             kwargs={"continuous": continuous},
+            # The environment itself refuses a step before a reset, so that wrapper would only cost time.
+            order_enforce=False,
         )
 
 

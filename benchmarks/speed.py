@@ -1,0 +1,233 @@
+"""Times each piece of work beside its rival, in one run, and prints a Markdown table.
+
+    pip install -r benchmarks/requirements.txt
+    python benchmarks/speed.py [NAME ...]
+
+It exits with 1 if a target is missed. Run it on an idle machine.
+"""
+
+import json
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from functools import partial
+from statistics import median
+from typing import Any, NamedTuple
+from unittest.mock import patch
+
+import gymnasium as gym
+import numpy as np
+
+import capalloc_env as ca
+from capalloc_env.harness._verify import verify
+
+OURS, CARTPOLE = "capalloc_env:CapacityAllocation-v0", "CartPole-v1"
+TALLURI_CLOSE = [(1050, 17.3, 5.8), (567, 45.1, 15.0), (534, 39.6, 13.2), (520, 34.0, 11.3)]
+
+
+class Row(NamedTuple):
+    work: str
+    ours: str
+    rival: str
+    figure: float
+    at_least: float | None = None
+    at_most: float | None = None
+    unit: str = "×"
+
+    @property
+    def met(self) -> bool:
+        return self.figure >= self.at_least if self.at_least else self.figure <= self.at_most
+
+    def __str__(self) -> str:
+        target = f"≥ {self.at_least}" if self.at_least else f"≤ {self.at_most}"
+        figure = f"{self.figure:,.0f}" if self.figure >= 20 else f"{self.figure:.1f}"
+        result = f"{figure}{self.unit}{'' if self.met else ' (missed)'}"
+        return f"| {self.work} | {self.ours} | {self.rival} | {result} | {target}{self.unit} |"
+
+
+def seconds_each(*works: Callable[[], int | None], rounds: int = 7) -> list[float]:
+    """Each work's median time for one of the items that it says it did. Taking turns shares any noise."""
+    times: list[list[float]] = [[] for _ in works]
+    for _ in range(rounds):
+        for work, own in zip(works, times, strict=True):
+            started = time.perf_counter()
+            items = work()
+            own.append((time.perf_counter() - started) / (items if isinstance(items, int) else 1))
+    return [median(own) for own in times]
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
+
+
+def rate(seconds: float) -> str:
+    return f"{1e-6 / seconds:.2f} million/s"
+
+
+def stepper(env_id: str, steps: int, action: int | None = None) -> Callable[[], int]:
+    """Steps one environment under random actions drawn beforehand, or under one fixed action."""
+    env = gym.make(env_id)
+    drawn = np.random.default_rng(0).integers(env.action_space.n, size=steps)
+    actions = list(drawn) if action is None else [action] * steps
+
+    def run() -> int:
+        env.reset(seed=0)
+        for action in actions:
+            _, _, terminated, truncated, _ = env.step(action)
+            if terminated or truncated:
+                env.reset()
+        return steps
+
+    return run
+
+
+def vector_stepper(env_id: str, size: int, steps: int) -> Callable[[], int]:
+    """Our autoreset steps, one in five, are timed but not counted. CartPole's all count."""
+    envs = gym.make_vec(env_id, size, vectorization_mode="vector_entry_point")
+    batches = list(np.random.default_rng(0).integers(envs.single_action_space.n, size=(steps, size)))
+
+    def run() -> int:
+        envs.reset(seed=0)
+        for actions in batches:
+            envs.step(actions)
+        return size * (steps * 4 // 5 if env_id == OURS else steps)
+
+    return run
+
+
+def environments() -> Iterator[Row]:
+    ours, rival = seconds_each(stepper(OURS, 50_000), stepper(CARTPOLE, 50_000))
+    yield Row("Steps of one environment", rate(ours), f"CartPole: {rate(rival)}", rival / ours, at_least=2)
+    for size, steps in ((4096, 1000), (64, 5000)):
+        ours, rival = seconds_each(*(vector_stepper(env_id, size, steps) for env_id in (OURS, CARTPOLE)))
+        work = f"Booking steps of {size:,} environments"
+        yield Row(work, rate(ours), f"CartPole: {rate(rival)}", rival / ours, at_least=1.5)
+
+
+def build_and_solve(capacity: int, classes: list[tuple[float, float, float]], times: int) -> int:
+    """From bare figures each time, so that nothing is cached."""
+    for _ in range(times):
+        demands = [{"kind": "normal", "mean": mean, "sd": sd} for _, mean, sd in classes]
+        ca.solve(ca.Problem(capacity, [fare for fare, _, _ in classes], demands))
+    return times
+
+
+def solver() -> Iterator[Row]:
+    from revmng import optimal_protection_levels
+
+    for seats, target in ((100, 20), (1000, 300)):
+        classes = [(fare, mean * seats / 100, sd * seats / 100) for fare, mean, sd in TALLURI_CLOSE]
+        ours, rival = seconds_each(
+            partial(build_and_solve, seats, classes, 100), partial(optimal_protection_levels, classes, seats)
+        )
+        work = f"Build and solve, {seats:,} seats"
+        yield Row(work, duration(ours), f"revmng: {duration(rival)}", rival / ours, at_least=target)
+    many = ca.load_problem("many-classes")
+    large, small = seconds_each(
+        *(lambda n=n: ca.solve(many.replace(unit=many.capacity / n)) for n in (100_000, 10_000))
+    )
+    work = "Time to solve 26 classes on 100,000 points"
+    yield Row(work, duration(large), f"10,000 points: {duration(small)}", large / small, at_most=15)
+
+
+def peak_megabytes(*arguments: object) -> float:
+    """Of a `capalloc` command, in a process of its own."""
+    measure = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], capture_output=True, check=True);"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    command = [sys.executable, "-c", measure, sys.executable, *map(str, arguments)]
+    return json.loads(subprocess.check_output(command)) / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def theorem_3() -> Iterator[Row]:
+    problem = ca.load_problem("talluri-close")
+    seasons, rng = ca.theory.samples_needed(problem.fares, 0.01, 0.05), np.random.default_rng(0)
+
+    def uniforms() -> None:
+        for _ in range(seasons // 8192):
+            rng.random((8192, 4))
+
+    ours, rival = seconds_each(partial(verify, problem, seasons, 0, lambda *_: None), uniforms, rounds=3)
+    work = "Time to draw and fit Theorem 3's 40.8 million seasons"
+    yield Row(work, duration(ours), f"NumPy's uniforms: {duration(rival)}", ours / rival, at_most=10)
+    peak = peak_megabytes("-m", "capalloc_env", "bound", "talluri-close", "--verify")
+    yield Row("Peak memory of the same command", "", "", peak, at_most=500, unit=" MB")
+
+
+def bench(learner: str, seasons: int, seeds: int = 1) -> Callable[[], object]:
+    def run() -> None:
+        results = ca.bench("talluri-close", learner, seasons=seasons, seeds=seeds)
+        assert all(run.final.seasons == seasons for run in results.runs)
+
+    return run
+
+
+def harness() -> Iterator[Row]:
+    stepping = stepper(OURS, 400_000, action=30)
+    ours, rival = seconds_each(bench("van-ryzin-mcgill", 100_000), lambda: stepping() and None, rounds=3)
+    work = "Time of `van-ryzin-mcgill` for 100,000 seasons"
+    yield Row(work, duration(ours), f"a fixed action: {duration(rival)}", ours / rival, at_most=3)
+
+
+def scaling() -> Iterator[Row]:
+    for learner, seasons in (("van-ryzin-mcgill", 20_000), ("kaplan-meier", 5000), ("sampled", 200_000)):
+        base, longer, wider = seconds_each(
+            bench(learner, seasons), bench(learner, 10 * seasons), bench(learner, seasons, 10), rounds=3
+        )
+        rival = f"{seasons:,} seasons, one seed: {duration(base)}"
+        for what, ours in (("seasons", longer), ("seeds", wider)):
+            work = f"Time of `{learner}` for ten times the {what}"
+            yield Row(work, duration(ours), rival, ours / base, at_most=12)
+    program = "import capalloc_env as ca; ca.bench('talluri-close', 'van-ryzin-mcgill', seasons={}, seeds=1)"
+    long, short = (peak_megabytes("-c", program.format(seasons)) for seasons in (10**6, 10**4))
+    work = "Peak memory of `van-ryzin-mcgill` for 1,000,000 seasons"
+    yield Row(work, f"{long:.0f} MB", f"10,000 seasons: {short:.0f} MB", long / short, at_most=1.1)
+
+
+def ppo() -> Iterator[Row]:
+    ours = 0.0
+
+    def timed(function: Callable[..., Any]) -> Callable[..., Any]:
+        def call(*arguments: Any, **keywords: Any) -> Any:
+            nonlocal ours
+            started = time.perf_counter()
+            try:
+                return function(*arguments, **keywords)
+            finally:
+                ours += time.perf_counter() - started
+
+        return call
+
+    from capalloc_env.agents import _training
+    from capalloc_env.envs._sb3 import CapacityAllocationVecEnv as VecEnv
+    from capalloc_env.harness._run import _Record
+
+    bench("ppo", 200)()  # Loading torch is no part of training.
+    with ExitStack() as patches:
+        for owner, name in ((VecEnv, "step"), (VecEnv, "reset"), (_training, "tabulate"), (_Record, "add")):
+            patches.enter_context(patch.object(owner, name, timed(getattr(owner, name))))
+        (whole,) = seconds_each(bench("ppo", 20_000), rounds=1)
+    work = "Environment and grading within `ppo`"
+    yield Row(work, duration(ours), f"all of it: {duration(whole)}", 100 * ours / whole, at_most=15, unit="%")
+
+
+GROUPS = {group.__name__: group for group in (environments, solver, theorem_3, harness, ppo, scaling)}
+
+
+def main(names: list[str]) -> int:
+    if set(names) - GROUPS.keys():
+        sys.exit(f"choose among {', '.join(GROUPS)}")
+    print("| Work | capalloc-env | Against | Result | Target |\n|---|--:|--:|--:|--:|")
+    misses = 0
+    for name in names or GROUPS:
+        for row in GROUPS[name]():
+            print(row, flush=True)
+            misses += not row.met
+    return int(misses > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
