@@ -7,6 +7,7 @@ from . import theory
 from ._exact.policy import PolicyTable
 from ._exact.score import Score, Solution, evaluate, solve
 from ._files.problem_file import save_problem
+from ._history.fit import Fit, fit
 from ._learning.learner import Learner, UnsupportedError
 from ._learning.ledger import BudgetError
 from ._learning.registry import make_learner
@@ -24,6 +25,7 @@ from .harness import Results, bench, load_results
 __all__ = [
     "SCENARIOS",
     "BudgetError",
+    "Fit",
     "InputError",
     "Learner",
     "PolicyTable",
@@ -36,6 +38,7 @@ __all__ = [
     "WithMemory",
     "bench",
     "evaluate",
+    "fit",
     "load_problem",
     "load_results",
     "make_learner",

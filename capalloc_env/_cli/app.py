@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from .._model.checks import InputError
-from . import bench, bound, catalogue, solve
+from . import bench, bound, catalogue, fit, solve
 from .terminal import tell
 
 app = typer.Typer(
@@ -16,6 +16,7 @@ app = typer.Typer(
 )
 app.command("bench")(bench.bench)
 app.command("solve")(solve.solve)
+app.command("fit")(fit.fit)
 app.command("bound")(bound.bound)
 app.command("list")(catalogue.catalogue)
 

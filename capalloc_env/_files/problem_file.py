@@ -1,76 +1,148 @@
 """Problem files, in TOML or JSON."""
 
 import json
+import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import tomli_w
-from pydantic import BaseModel, ConfigDict, ValidationError
 
-from .._model.checks import InputError, describe_invalid
+from .._model.checks import InputError, unknown
 from .._model.problem import FORMAT_VERSION, Problem
-from .text import decode, read_bytes
+from .numbers import read_number, shown
+from .text import clean, decode, fold, read_bytes
 
 MAX_BYTES = 100_000_000
-
-
-class _Strict(BaseModel):
-    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True, defer_build=True)
-
-
-class _Class(_Strict):
-    name: str | None = None
-    fare: Any
-    demand: Any
-
-
-class _Layout(_Strict):
-    """The keys alone: `Problem` checks the values, so that files and Python get the same messages."""
-
-    format: int = FORMAT_VERSION
-    description: str = ""
-    capacity: Any
-    unit: Any = 1
-    arrival: Any = "low_to_high"
-    classes: list[_Class]
+_KEYS = ("format", "description", "capacity", "unit", "arrival", "classes")
+_CLASS_KEYS = ("name", "fare", "demand")
+# What a word processor or a web page puts in place of spaces and quotes.
+_TYPOGRAPHY = str.maketrans("\xa0\u202f\u3000“”„‘’", '   """\'\'', "\u200b\ufeff")
 
 
 def problem_from_mapping(content: Mapping[str, Any]) -> Problem:
-    version = content.get("format", FORMAT_VERSION)
+    """Checks the keys. `Problem` checks the values, so that files and Python get the same messages."""
+    content = _with_plain_keys(content.items())
+    version = _number(content.get("format", FORMAT_VERSION), "format")
     if version != FORMAT_VERSION:
         raise InputError(f"format {version!r} is not the known format {FORMAT_VERSION}; upgrade capalloc-env")
-    try:
-        layout = _Layout.model_validate(dict(content))
-    except ValidationError as error:
-        raise InputError(describe_invalid(error)) from None
-    names = [entry.name or f"class {k}" for k, entry in enumerate(layout.classes, 1)]
+    _check_keys(content, _KEYS, required=("capacity", "classes"))
+    if not isinstance(content["classes"], list | tuple) or not content["classes"]:
+        raise InputError("classes must be a list of at least one class; in TOML, start each with [[classes]]")
+    classes = [_class(entry, position) for position, entry in enumerate(content["classes"], 1)]
+    names, fares, demands = zip(*classes, strict=True)
     return Problem(
-        layout.capacity,
-        [entry.fare for entry in layout.classes],
-        [entry.demand for entry in layout.classes],
-        names=names if any(entry.name for entry in layout.classes) else None,
-        unit=layout.unit,
-        arrival=layout.arrival,
-        description=layout.description,
+        _number(content["capacity"], "capacity"),
+        fares,
+        demands,
+        names=[name or f"class {k}" for k, name in enumerate(names, 1)] if any(names) else None,
+        unit=_number(content.get("unit", 1), "unit"),
+        arrival=keyword(content.get("arrival", "low_to_high")),
+        description=_text(content.get("description"), "description"),
     )
 
 
 def read_problem(path: Path) -> Problem:
     content = read_bytes(path, MAX_BYTES)
     try:
-        text = decode(content)
-        return problem_from_mapping(
-            json.loads(text) if text.lstrip().startswith("{") else tomllib.loads(text)
-        )
-    except (InputError, json.JSONDecodeError, tomllib.TOMLDecodeError) as error:
+        return problem_from_mapping(_parse(decode(content)))
+    except ValueError as error:
         raise InputError(f"{path}: {error}") from None
+    except RecursionError:
+        raise InputError(f"{path}: it is nested too deeply") from None
 
 
 def save_problem(problem: Problem, path: str | PathLike[str]) -> None:
     """Write a problem file: JSON if the name ends in `.json`, and TOML otherwise."""
     path, content = Path(path), problem.to_dict()
     text = json.dumps(content, indent=1) + "\n" if path.suffix.lower() == ".json" else tomli_w.dumps(content)
-    path.write_text(text, encoding="utf-8")
+    path.write_bytes(text.encode())
+
+
+def keyword(value: Any) -> Any:
+    """Spells "Negative binomial" as negative_binomial. Whatever is not text is left for its own check."""
+    return re.sub(r"(?<=[a-z])[ -](?=[a-z])", "_", fold(value)) if isinstance(value, str) else value
+
+
+def _parse(text: str) -> Mapping[str, Any]:
+    try:
+        return _parse_strictly(text)
+    except (json.JSONDecodeError, tomllib.TOMLDecodeError) as error:
+        if (retyped := text.translate(_TYPOGRAPHY)) != text:
+            with suppress(json.JSONDecodeError, tomllib.TOMLDecodeError):
+                return _parse_strictly(retyped)
+        language = "JSON" if isinstance(error, json.JSONDecodeError) else "TOML"
+        place = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
+        raise InputError(f"not valid {language}: {error}: {line.strip()!r:.80}") from None
+
+
+def _parse_strictly(text: str) -> Mapping[str, Any]:
+    if re.match(r"\s*\[\s*\{", text):
+        raise InputError("it holds a list, but a problem is one object with capacity and classes")
+    if re.match(r"\s*\{", text):
+        return dict(json.loads(text, object_pairs_hook=_with_plain_keys))
+    return tomllib.loads(text)
+
+
+def _with_plain_keys(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
+    content = {}
+    for key, value in pairs:
+        if keyword(key) in content:
+            raise InputError(f"duplicate key {key!r}")
+        content[keyword(key)] = value
+    return content
+
+
+def _check_keys(content: Mapping[str, Any], known: tuple[str, ...], required: tuple[str, ...]) -> None:
+    for key in content:
+        if key not in known:
+            misplaced = key in _KEYS and known is _CLASS_KEYS
+            raise InputError(
+                f"{key} belongs above the first class" if misplaced else unknown("key", key, known)
+            )
+    for key in required:
+        if key not in content:
+            raise InputError(f"{key} is missing")
+
+
+def _class(entry: Any, position: int) -> tuple[str, Any, Any]:
+    name = ""
+    try:
+        if not isinstance(entry, Mapping):
+            raise InputError(f"must have a fare and a demand, not be {entry!r:.60}")
+        entry = _with_plain_keys(entry.items())
+        name = clean(_text(entry.get("name"), "name"))
+        _check_keys(entry, _CLASS_KEYS, required=("fare", "demand"))
+        return name, _number(entry["fare"], "fare", money=True), _demand(entry["demand"], "demand")
+    except InputError as error:
+        raise InputError(f"{f'class {name!r}' if name else f'listed class {position}'}: {error}") from None
+
+
+def _demand(value: Any, key: Any) -> Any:
+    """A demand with its keys and kinds in their plain form, and its numbers as numbers."""
+    if isinstance(value, Mapping):
+        return {key: _demand(part, key) for key, part in _with_plain_keys(value.items()).items()}
+    if isinstance(value, list):
+        return [part if isinstance(part, int | float) else _demand(part, key) for part in value]
+    if key == "kind":
+        return keyword(value)
+    with suppress(InputError):  # The demand's own check names a value that is no number.
+        return _number(value, key)
+    return value
+
+
+def _number(value: Any, key: str, *, money: bool = False) -> Any:
+    try:
+        return read_number(value, money=money) if isinstance(value, str) else value
+    except InputError as error:
+        raise InputError(f"{key} {error}") from None
+
+
+def _text(value: Any, key: str) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int | float | None):
+        raise InputError(f"{key} must be text, not {value!r:.60}")
+    return shown(value) if isinstance(value, float) else "" if value is None else str(value)

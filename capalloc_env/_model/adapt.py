@@ -36,23 +36,6 @@ class _Foreign:
         return {"kind": "table", "values": (support * unit).tolist(), "probabilities": pmf[support].tolist()}
 
 
-@dataclass(frozen=True, eq=False)
-class OnLattice(_Foreign):
-    """An estimate that is already a mass function on the problem's lattice, so it needs no checks."""
-
-    distribution: Floats
-    unit: float
-
-    def pmf(self, unit: float, points: int) -> Floats:
-        if unit == self.unit and points + 1 == len(self.distribution):
-            return self.distribution
-        table: Demand = parse_demand(self.to_dict(self.unit, len(self.distribution) - 1))
-        return table.pmf(unit, points)
-
-    def expected(self) -> float:
-        return float(self.distribution @ np.arange(len(self.distribution))) * self.unit
-
-
 def as_demand(value: Any) -> Demand:
     """A SciPy distribution, a {value: probability} mapping, observed values or a problem file's entry."""
     if isinstance(value, (_Foreign, *KINDS.values())):

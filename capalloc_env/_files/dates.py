@@ -1,0 +1,65 @@
+"""Dates as people write them, read only so far as to put them in order."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from .._model.checks import Floats
+from .numbers import Cell, Cells
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_TIME = re.compile(r"[ t](\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap]m)?(?: ?(?:z|utc|[-+]\d\d:?\d\d))?$")
+_PARTS = re.compile(rf"\d+|(?<![a-z])(?:{'|'.join(_MONTHS)})")
+_ISO = re.compile(r"\d{4}-\d\d(-\d\d([ T]\d\d:\d\d(:\d\d(\.\d+)?)?)?)?")
+_LONGEST = 40
+
+
+def date_readings(cells: Cells) -> Iterator[Floats]:
+    """Numbers that rise with the date, for each way in which all the cells can be read as dates.
+
+    A column of dates such as 01/02/2024 has two readings, day first and month first.
+    """
+    if all(isinstance(cell, str) and _ISO.fullmatch(cell) for cell in cells[:100]):
+        with suppress(ValueError), warnings.catch_warnings(action="ignore"):
+            yield cells.astype("datetime64[ms]").astype(float)
+            return
+    for day_first in (True, False):
+        with suppress(ValueError):
+            yield np.array([_moment(cell, day_first) for cell in cells])
+
+
+def is_date(cell: Cell) -> bool:
+    return next(date_readings(np.array([cell], dtype=object)), None) is not None
+
+
+def _moment(cell: Cell, day_first: bool) -> float:
+    if not isinstance(cell, str) or len(cell) > _LONGEST:
+        raise ValueError(cell)
+    text, seconds = cell.lower(), 0
+    if time := _TIME.search(text):
+        hour = int(time[1]) % 12 + 12 * (time[4] == "pm") if time[4] else int(time[1])
+        text, seconds = text[: time.start()], hour * 3600 + int(time[2]) * 60 + int(time[3] or 0)
+    year, month, day = _year_month_day(_PARTS.findall(text), day_first)
+    if not (1 <= month <= 12 and 1 <= day <= 31):
+        raise ValueError(cell)
+    century = 0 if year >= 100 else 2000 if year < 69 else 1900
+    return (((year + century) * 12 + month) * 31 + day) * 86400.0 + seconds
+
+
+def _year_month_day(parts: list[str], day_first: bool) -> tuple[int, int, int]:
+    numbers = [part for part in parts if part not in _MONTHS]
+    if len(numbers) < len(parts):
+        (month,) = (_MONTHS.index(part) + 1 for part in parts if part in _MONTHS)
+        if len(numbers) == 1 and len(numbers[0]) == 4:
+            return int(numbers[0]), month, 1
+        day, year = numbers[::-1] if numbers and len(numbers[0]) == 4 else numbers
+        return int(year), month, int(day)
+    first, second, third = map(int, numbers)
+    if len(numbers[0]) == 4:
+        return first, second, third
+    if len(numbers[2]) not in (2, 4):
+        raise ValueError(parts)
+    return (third, second, first) if day_first else (third, first, second)

@@ -1,0 +1,111 @@
+"""A table of cells that remembers where each came from."""
+
+import numbers
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from itertools import count
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._model.checks import InputError, Ints
+from .numbers import Cell, Cells, shown
+from .text import clean, fold
+
+MAX_ROWS = 5_000_000
+MAX_COLUMNS = 1_000
+MAX_CELLS = 50_000_000
+
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Row i holds `cells[codes[i]]`. A history repeats few values, so each is stored and parsed once."""
+
+    name: str
+    position: int
+    cells: Cells
+    codes: NDArray[np.int32]
+
+    @property
+    def title(self) -> str:
+        return repr(self.name) if self.name else str(self.position)
+
+    @property
+    def empty(self) -> Flags:
+        return np.asarray(self.cells == "")[self.codes]
+
+    def text(self, row: int) -> str:
+        return clean(shown(self.cells[self.codes[row]]))
+
+    def where(self, test: Callable[[str], object]) -> Flags:
+        """The rows whose cell is text that passes the test."""
+        return np.array([isinstance(cell, str) and bool(test(cell)) for cell in self.cells], bool)[self.codes]
+
+    def groups(self) -> Ints:
+        """A number for each row, the same where the cells differ only in letter case or spacing."""
+        seen: dict[str, int] = defaultdict(count().__next__)
+        return np.array([seen[fold(shown(cell))] for cell in self.cells], np.int64)[self.codes]
+
+    def take(self, rows: Flags | Ints) -> "Column":
+        codes = self.codes[rows]
+        used = np.bincount(codes, minlength=len(self.cells)) > 0
+        return replace(self, cells=self.cells[used], codes=(np.cumsum(used, dtype=np.int32) - 1)[codes])
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The columns under a header.
+
+    Attributes:
+        rows: Each row's number, as the user's editor shows it.
+        usual_decimal: The decimal mark that goes with the file's separator, if any does.
+    """
+
+    columns: list[Column]
+    rows: Ints
+    usual_decimal: str | None = None
+
+    def keep(self, rows: Flags) -> "Table":
+        if rows.all():
+            return self
+        return replace(self, columns=[column.take(rows) for column in self.columns], rows=self.rows[rows])
+
+    def fault(self, row: int, column: Column, cause: object) -> InputError:
+        return InputError(f"row {self.rows[row]}, column {column.title}: {cause}")
+
+
+def check_size(rows: int, columns: int) -> None:
+    limits = (
+        (rows, MAX_ROWS, "rows"),
+        (columns, MAX_COLUMNS, "columns"),
+        (rows * columns, MAX_CELLS, "cells"),
+    )
+    for size, limit, what in limits:
+        if size > limit:
+            raise InputError(f"the table has too many {what}; the limit is {limit:,}")
+
+
+def encode(values: Sequence[Any]) -> tuple[Cells, NDArray[np.int32]]:
+    """The `cells` and `codes` of a column."""
+    if bool in set(map(type, values)):  # Or True would be taken for the 1 that it equals.
+        values = [str(value) if isinstance(value, bool) else value for value in values]
+    seen: dict[Any, int] = defaultdict(count().__next__)
+    codes = np.fromiter(map(seen.__getitem__, values), np.int32, len(values))
+    return np.array(
+        [value.strip() if type(value) is str else as_cell(value) for value in seen], object
+    ), codes
+
+
+def as_cell(value: Any) -> Cell:
+    if isinstance(value, float | numbers.Real | Decimal) and not isinstance(value, bool):
+        try:
+            return float(value) if value == value else ""
+        except OverflowError:
+            return np.inf
+    text = str(value).strip()
+    return "" if not isinstance(value, str) and text in ("None", "<NA>", "NaT") else text

@@ -1,0 +1,115 @@
+"""Protection levels from a user's own history, and how far they can be trusted."""
+
+import warnings
+from dataclasses import dataclass, field
+from typing import Any
+
+from .._files.problem_file import keyword
+from .._learning.registry import default_name, make_learner
+from .._model.checks import InputError, non_negative, positive, probability
+from .._model.problem import Problem
+from ..theory import certify
+from .backtest import Backtest, run_backtest
+from .caveats import demand_caveats, sales_caveats
+from .fares import FaresLike
+from .history import place_on_lattice
+from .learn import learn_from_demand, learn_from_sales
+from .read import read_history
+
+
+@dataclass(frozen=True)
+class Fit:
+    """What `fit` found. Lists start with class 1, which books last.
+
+    Attributes:
+        protection_levels, booking_limits: As in `Solution`, fitted on all the seasons.
+        censored: Whether the history held sales, which hide the demand that was turned away.
+        certified_ratio: A revenue ratio that the levels reach with probability `confidence`, if classes
+            and seasons are independent and seasons alike. None for sales.
+        caveats: Plain signs that the history breaks the assumptions. Each is also issued as a warning.
+        backtest: None for sales, for fewer than 8 seasons, and with `holdout=0`.
+        problem: The problem with the fitted demand, for `save_problem`, `bench` or an environment.
+    """
+
+    classes: list[str]
+    fares: list[float]
+    protection_levels: list[float]
+    booking_limits: list[float]
+    seasons: int
+    learner: str
+    censored: bool
+    certified_ratio: float | None
+    confidence: float
+    caveats: list[str]
+    backtest: Backtest | None
+    problem: Problem = field(repr=False)
+
+
+def fit(
+    history: Any,
+    capacity: float,
+    fares: FaresLike = None,
+    *,
+    learner: Any = None,
+    unit: float | None = None,
+    arrival: str = "low_to_high",
+    confidence: float = 0.95,
+    holdout: float = 0.25,
+    sheet: str | None = None,
+    season: str | None = None,
+    decimal: str | None = None,
+    missing: str = "error",
+) -> Fit:
+    """Protection levels from past demand or sales, with a certificate and a back-test.
+
+    Args:
+        history: The path of a CSV, TSV or xlsx file, a data frame, a mapping of columns, or an array with
+            a row for each season. Tables are wide (a column for each class) or long (season, class, and
+            demand; or sales with limit or closed).
+        fares: A mapping from class to fare, or a list in the order of the history's classes. Not needed
+            if the history has a fare row or column.
+        learner: As for `make_learner`. The default is "empirical-dp", and "kaplan-meier" for sales.
+        unit: The lattice step. The default is 1 for whole numbers, and otherwise 0.1, 0.01, ... as needed.
+        arrival: "low_to_high", or "as_listed" for the order of `fares`, first to book first.
+        confidence: The probability with which the certificate holds.
+        holdout: The share of the seasons, the latest, that the back-test sells.
+        sheet: The name of the workbook's sheet.
+        season: The column that names the seasons, if its heading and content do not show it.
+        decimal: "point" or "comma", if the file does not show what 1,050 means.
+        missing: What an empty cell means: "error", "zero", or "skip" to leave its season out.
+    """
+    positive(capacity, "capacity")
+    probability(confidence, "confidence")
+    if non_negative(holdout, "holdout") >= 1:
+        raise InputError(f"holdout is a share of the seasons, and must be below 1, not {holdout}")
+    chosen = None if learner is None else make_learner(learner)
+
+    records = read_history(history, fares, sheet=sheet, season=season, decimal=decimal, missing=missing)
+    past = place_on_lattice(records, capacity, unit, keyword(arrival))
+    del records
+    cabin, censored = past.cabin, past.closed is not None
+    name = default_name(learner) if chosen else "kaplan-meier" if censored else "empirical-dp"
+    chosen = chosen or make_learner(name)
+    if censored:
+        levels, problem = learn_from_sales(chosen, name, past)
+        certified, backtest, caveats = None, None, sales_caveats(past, levels)
+    else:
+        levels, problem = learn_from_demand(chosen, name, past), past.empirical_problem()
+        certified = certify(cabin.fares, past.capped(), cabin.points, levels.tolist(), confidence, unit=1)
+        backtest, caveats = run_backtest(chosen, name, past, holdout), demand_caveats(past)
+    for caveat in caveats:
+        warnings.warn(caveat, stacklevel=2)
+    return Fit(
+        classes=list(cabin.names),
+        fares=list(cabin.fares),
+        protection_levels=cabin.to_units(levels),
+        booking_limits=cabin.booking_limits(levels),
+        seasons=len(past),
+        learner=name,
+        censored=censored,
+        certified_ratio=certified,
+        confidence=confidence,
+        caveats=caveats,
+        backtest=backtest,
+        problem=problem,
+    )

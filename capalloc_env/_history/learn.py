@@ -1,0 +1,57 @@
+"""Running a learner on a history."""
+
+import copy
+from collections import deque
+from typing import Any
+
+import numpy as np
+
+from .._exact.policy import PolicyTable, levels_of_table
+from .._exact.score import Solution
+from .._learning.learner import FitsSales, Learner, UnsupportedError, policies
+from .._learning.ledger import BudgetError, Ledger
+from .._learning.task import Task
+from .._model.checks import InputError, Ints
+from .._model.problem import Problem
+from ..envs._simulate import WithMemory
+from .history import History, problem_of_masses
+
+
+def learn_from_demand(learner: Learner, name: str, history: History) -> Ints:
+    """Levels in lattice points. A learner that sees distributions is handed the empirical ones."""
+    cabin, learner = history.cabin, copy.deepcopy(learner)
+    if isinstance(learner, FitsSales):
+        never_closed = np.zeros(history.amounts.shape, bool)
+        return cabin.level_points(learner.fit_sales(cabin, history.capped(), never_closed)[1])
+    problem = history.empirical_problem() if learner.sees == "distributions" else None
+    task = Task(cabin, learner.sees, Ledger(history.capped, len(history)), [len(history)], problem=problem)
+    try:
+        if reason := learner.unavailable():
+            raise UnsupportedError(reason)
+        last = deque(policies(learner, task), maxlen=1)
+    except (UnsupportedError, BudgetError) as error:
+        raise InputError(f"{name} cannot fit this history: {error}") from None
+    if (levels := _as_levels(last[0], history) if last else None) is None:
+        raise InputError(
+            f"{name} gave no protection levels. To train and grade a policy of another form, "
+            "save the fitted problem and run bench on it"
+        )
+    return cabin.level_points(levels)
+
+
+def learn_from_sales(learner: Learner, name: str, history: History) -> tuple[Ints, Problem]:
+    """Levels in lattice points, and the problem with the demand that the learner estimates."""
+    if not isinstance(learner, FitsSales):
+        raise InputError(f"{name} cannot learn from a history of sales. Use kaplan-meier or emsr-b-em")
+    assert history.closed is not None
+    pmfs, levels = copy.deepcopy(learner).fit_sales(history.cabin, history.capped(), history.closed)
+    masses = ((np.flatnonzero(pmf), pmf[pmf != 0]) for pmf in pmfs)
+    return history.cabin.level_points(levels), problem_of_masses(history.cabin, masses)
+
+
+def _as_levels(policy: Any, history: History) -> Any:
+    if isinstance(policy, PolicyTable):
+        return levels_of_table(history.cabin, policy)
+    if isinstance(policy, Solution):
+        return policy.protection_levels
+    return None if isinstance(policy, WithMemory) else policy

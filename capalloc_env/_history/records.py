@@ -1,0 +1,86 @@
+"""What a table says of each class, before the fares choose among the classes."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._files.numbers import NumberError, NumberStyle, shown
+from .._files.table import Column, Flags, Table
+from .._files.text import fold
+from .._model.checks import Floats, Ints
+
+_CLOSED = dict.fromkeys(["1", "1.0", "true", "t", "yes", "y", "x", "closed", "sold out", "wahr", "ja"], 1.0)
+_OPEN = dict.fromkeys(["0", "0.0", "false", "f", "no", "n", "open", "falsch", "nein"], 0.0)
+EMPTY_ADVICE = "Fill it in, or choose --missing zero or --missing skip"
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """A row for each season in order of time, and a column for each class. NaN marks a missing amount.
+
+    Attributes:
+        amounts: Demand; or sales, if there are `limits` or `closed`.
+        closed: 1 where the class sold all that it was offered, and otherwise 0.
+    """
+
+    names: list[str]
+    fares: list[float]
+    amounts: Floats
+    limits: Floats | None = None
+    closed: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Reader:
+    """Turns a table's columns into numbers, or names the cell that is at fault."""
+
+    table: Table
+    style: NumberStyle
+    missing: str
+
+    def numbers(self, column: Column, *, money: bool = False) -> Floats:
+        """NaN for an empty cell."""
+        try:
+            return self.style.read(column.cells, money=money)[column.codes]
+        except NumberError as error:
+            raise self.table.fault(int(np.argmax(column.codes == error.index)), column, error) from None
+
+    def amounts(self, column: Column) -> Floats:
+        values = self.numbers(column)
+        if self.missing == "error":
+            self._refuse_empty(column, values, EMPTY_ADVICE)
+        return values
+
+    def limits(self, column: Column, sales: Floats) -> Floats:
+        values = self.numbers(column)
+        self._refuse_empty(column, np.where(np.isnan(sales), 0, values), "Without a limit, give the capacity")
+        for row in _first(sales > values):
+            raise self.table.fault(row, column, f"{values[row]:g} is below the sales, {sales[row]:g}")
+        return values
+
+    def closed(self, column: Column, sales: Floats) -> Floats:
+        meanings = _CLOSED | _OPEN | {"": np.nan}
+        values = np.array([meanings.get(fold(shown(cell)), -1) for cell in column.cells])[column.codes]
+        for row in _first(values < 0):
+            raise self.table.fault(row, column, f"{column.text(row)!r:.60} is neither yes nor no, 1 nor 0")
+        if (values == 1).any() and not (values == 0).any() and np.isnan(values).any():
+            warnings.warn(f"the empty cells of column {column.title} count as not closed", stacklevel=2)
+            return np.nan_to_num(values)
+        self._refuse_empty(column, np.where(np.isnan(sales), 0, values), "Write yes or no")
+        return values
+
+    def _refuse_empty(self, column: Column, values: Floats, advice: str) -> None:
+        for row in _first(np.isnan(values)):
+            raise self.table.fault(row, column, f"the cell is empty or holds no value. {advice}")
+
+
+def _first(flags: Flags) -> list[int]:
+    return [int(flags.argmax())] if flags.any() else []
+
+
+def numbered_as_met(values: Floats | Ints) -> tuple[Ints, Ints]:
+    """Each row's group, numbered in order of first appearance; and each group's first row."""
+    _, firsts, groups = np.unique(values, return_index=True, return_inverse=True)
+    order = np.argsort(firsts)
+    return np.argsort(order)[groups], firsts[order]

@@ -1,0 +1,183 @@
+"""Wide form: a row for each season, and a column for each class."""
+
+import re
+import warnings
+from dataclasses import replace
+from itertools import dropwhile
+
+import numpy as np
+
+from .._files.numbers import NumberError, is_number
+from .._files.table import Column, Flags, Table
+from .._files.text import fold
+from .._model.checks import Floats, InputError, Ints
+from .fares import Fares
+from .records import Reader, Records
+from .seasons import number_seasons, season_columns
+from .vocabulary import class_and_role, role
+
+_FEWEST_SUMMED = 10
+
+_Class = dict[str, Column]
+"""A class's columns, by role: "amount", and perhaps "limit" or "closed"."""
+
+
+def read_wide(reader: Reader, fares: Fares, season: str | None) -> Records:
+    table, fare_cells = _take_fare_row(_with_headings(reader.table, fares))
+    reader = replace(reader, table=table)
+    priced = [
+        column
+        for column, cell in zip(table.columns, fare_cells, strict=True)
+        if fares.names_class(column.name) or (is_number(cell) and role(column.name) != "total")
+    ]
+    labels = season_columns([column for column in table.columns if column not in priced], season)
+    others = [column for column in table.columns if column not in labels]
+    _warn_of_unheaded(others)
+    classes = _classes(
+        [column for column in others if column in priced or _may_be_class(column, fares)], fares
+    )
+    _refuse_sideways(table, fares, classes)
+    in_file = _fares_in_row(reader, list(classes.values()), dict(zip(table.columns, fare_cells, strict=True)))
+    chosen = fares.choose(list(classes), in_file)
+    names = [list(classes)[position] for position in chosen]
+    matrices = _matrices(reader, {name: classes[name] for name in names})
+    rows = _seasons_in_order(table, labels, matrices["amounts"], stated=season is not None)
+    return Records(names, list(chosen.values()), **{key: matrix[rows] for key, matrix in matrices.items()})
+
+
+def _with_headings(table: Table, fares: Fares) -> Table:
+    """Names the columns of an array, or of a file with no header, after the fares or else by number."""
+    if any(column.name for column in table.columns):
+        return table
+    counts = [column for column in table.columns if _holds_numbers(column)]
+    if fares.names and len(fares.names) != len(counts):
+        raise InputError(
+            f"it has no header, and {len(counts)} columns of numbers for {len(fares.names)} fares"
+        )
+    names = dict(zip(counts, fares.names or [f"class {k + 1}" for k in range(len(counts))], strict=True))
+    return replace(table, columns=[replace(column, name=names.get(column, "")) for column in table.columns])
+
+
+def _take_fare_row(table: Table) -> tuple[Table, list[str | float]]:
+    """The table without its fare row, and that row's cells."""
+    marked = np.zeros(len(table.rows), bool)
+    for column in table.columns:
+        if column is table.columns[0] or role(column.name) == "season":
+            marked |= column.where(lambda text: text[:1] in "fFpPrRaA" and role(text) == "fare")
+    if not marked.any():
+        return table, [""] * len(table.columns)
+    first, *others = np.flatnonzero(marked)
+    if others:
+        raise InputError(f"rows {table.rows[first]} and {table.rows[others[0]]} both give fares")
+    if marked.all():
+        raise InputError("it has fares but no seasons")
+    return table.keep(~marked), [column.cells[column.codes[first]] for column in table.columns]
+
+
+def _fares_in_row(reader: Reader, classes: list[_Class], row: dict[Column, str | float]) -> dict[int, float]:
+    columns = [parts["amount"] for parts in classes]
+    try:
+        values = reader.style.read(np.array([row[column] for column in columns], object), money=True)
+    except NumberError as error:
+        raise InputError(f"the fare row, column {columns[error.index].title}: {error}") from None
+    return {position: float(fare) for position, fare in enumerate(values) if not np.isnan(fare)}
+
+
+def _holds_numbers(column: Column) -> bool:
+    cells = [cell for cell in column.cells[:20] if cell != ""]
+    return sum(map(is_number, cells)) * 2 >= len(cells) > 0
+
+
+def _warn_of_unheaded(columns: list[Column]) -> None:
+    """Those before the first heading are row numbers, as data frames write them."""
+    for column in dropwhile(lambda column: not column.name, columns):
+        if not column.name and _holds_numbers(column):
+            warnings.warn(
+                f"column {column.position} has numbers but no heading, and is left out", stacklevel=2
+            )
+
+
+def _may_be_class(column: Column, fares: Fares) -> bool:
+    name, part = class_and_role(column.name)
+    if role(column.name) in ("limit", "closed"):
+        raise InputError(
+            f"column {column.title} belongs to no class. In wide form, head it as in "
+            f"'Y {role(column.name)}'; in long form, head the classes' column 'class'"
+        )
+    if fares.names_class(name) or part == "closed":
+        return True
+    return bool(name) and role(name) not in ("total", "season") and _holds_numbers(column)
+
+
+def _classes(columns: list[Column], fares: Fares) -> dict[str, _Class]:
+    spelt: dict[str, str] = {}
+    found: dict[str, _Class] = {}
+    for column in columns:
+        name, part = (column.name, "count") if fares.names_class(column.name) else class_and_role(column.name)
+        parts = found.setdefault(spelt.setdefault(fold(name), name), {})
+        if (twin := parts.setdefault(part, column)) is not column:
+            raise InputError(f"columns {twin.position} and {column.position} are both headed {column.title}")
+    classes = {name: _by_role(parts) for name, parts in found.items() if parts.keys() - {"limit", "closed"}}
+    if not classes:
+        raise InputError("it has no column of numbers that could be a class's demand")
+    return classes
+
+
+def _by_role(parts: _Class) -> _Class:
+    if "demand" in parts:
+        return {"amount": parts["demand"]}
+    amount = parts.get("sales") or parts["count"]
+    for evidence in ("closed", "limit"):
+        if evidence in parts:
+            return {"amount": amount, evidence: parts[evidence]}
+    return {"amount": amount, "uncovered": amount} if "sales" in parts else {"amount": amount}
+
+
+def _refuse_sideways(table: Table, fares: Fares, classes: dict[str, _Class]) -> None:
+    if fares.names and not any(map(fares.names_class, classes)):
+        for column in table.columns:
+            if any(isinstance(cell, str) and fares.names_class(cell) for cell in column.cells[:200]):
+                raise InputError(
+                    f"the classes are in the rows of column {column.title}. Give each class a column, or use "
+                    "long form, with the headings season, class and demand"
+                )
+
+
+def _matrices(reader: Reader, classes: dict[str, _Class]) -> dict[str, Floats]:
+    amounts = [reader.amounts(parts["amount"]) for parts in classes.values()]
+    matrices = {"amounts": np.column_stack(amounts)}
+    if all(len(parts) == 1 for parts in classes.values()):
+        return matrices
+    evidence = "closed" if any("closed" in parts for parts in classes.values()) else "limit"
+    read = reader.closed if evidence == "closed" else reader.limits
+    for name, parts in classes.items():
+        if evidence not in parts:
+            raise InputError(
+                f"sales hide the demand that was turned away, so class {name!r} needs a column "
+                f"'{name} {evidence}'. If no class ever closed, head each column with its class alone"
+            )
+    columns = [read(parts[evidence], sales) for parts, sales in zip(classes.values(), amounts, strict=True)]
+    return matrices | {"closed" if evidence == "closed" else "limits": np.column_stack(columns)}
+
+
+def _seasons_in_order(table: Table, labels: list[Column], amounts: Floats, *, stated: bool) -> Ints:
+    kept: Flags = np.ones(len(amounts), bool)
+    if _ends_in_totals(labels, amounts):
+        warnings.warn(f"row {table.rows[-1]} is the sum of those above it, and is left out", stacklevel=2)
+        kept[-1] = False
+        labels = [column.take(kept) for column in labels]
+    seasons, order = number_seasons(labels, int(kept.sum()), stated=stated)
+    # Labels that mostly repeat, such as years, never claimed to tell the seasons apart.
+    if len(seasons) / 2 < seasons.max() + 1 < len(seasons):
+        again = int(np.argmax(seasons != np.arange(len(seasons))))
+        rows = f"rows {table.rows[seasons[again]]} and {table.rows[again]}"
+        warnings.warn(f"{rows} name the same season, {labels[0].text(again)!r}. Both count", stacklevel=2)
+    return order
+
+
+def _ends_in_totals(labels: list[Column], amounts: Floats) -> bool:
+    """Totals with no label, or with one in a language that is not known."""
+    above, last = amounts[:-1], amounts[-1]
+    if any(re.search(r"\d", column.text(-1)) for column in labels) or len(above) < 3:
+        return False
+    return bool(last.sum() >= _FEWEST_SUMMED and np.allclose(np.nansum(above, axis=0), last, rtol=1e-4))
