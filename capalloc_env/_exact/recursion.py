@@ -14,7 +14,8 @@ from .._model.problem import Problem
 # Far above the rounding of an FFT or a long sum, and far below any difference that matters.
 TIE = 1e-10
 _FFT_FROM = 400
-_SHARED_FLOOR_FROM = 32
+_COMMON_FLOOR_FROM = 32
+_ANCHOR_SPACING = 8192
 
 
 def convolve(pmf: Floats, values: Floats) -> Floats:
@@ -87,23 +88,33 @@ def revenue_of_choices(problem: Problem, choices: Iterable[Iterable[tuple[Floats
 def add_class_by_state(values: Floats, fare: float, pmf: Floats, protected: Ints) -> Floats:
     """W_k from W_{k−1}, when x seats left are sold down to a floor q = min(x, protected[x]).
 
-    With G(y) = W_{k−1}(y) − f_k·y:  W_k(x) = f_k·x + G(q) + Σ_{d < x−q} P(D_k = d)·(G(x − d) − G(q)).
+    With G(y) = W_{k−1}(y) − f_k·y:  W_k(x) = f_k·x + P(D_k ≥ x − q)·G(q) + Σ_{q < y ≤ x} P(D_k = x − y)·G(y).
     """
     seats = np.arange(len(values))
     floors = np.minimum(seats, protected)
     net = values - fare * seats
-    result = fare * seats + net[floors]
-    selling = floors < seats
-    # States with one floor share one convolution. The others take a dot product each.
-    for floor in np.flatnonzero(np.bincount(floors[selling]) >= max(_SHARED_FLOOR_FROM, len(values) // 500)):
-        states = np.flatnonzero(selling & (floors == floor))
-        result[states] += convolve(pmf, net[floor : states[-1] + 1] - net[floor])[states - floor]
-        selling[states] = False
-    backwards, below, reach = net[::-1].copy(), np.cumsum(pmf), int(np.flatnonzero(pmf)[-1]) + 1
-    for x in np.flatnonzero(selling).tolist():
-        terms, start = min(x - floors[x], reach), len(net) - 1 - x
-        result[x] += pmf[:terms] @ backwards[start : start + terms] - below[terms - 1] * net[floors[x]]
-    return np.asarray(result)
+    sold_out = 1 - np.append(0.0, np.cumsum(pmf))[seats - floors]
+    return np.asarray(fare * seats + sold_out * net[floors] + _convolve_above(pmf, net, floors))
+
+
+def _convolve_above(pmf: Floats, values: Floats, floors: Ints) -> Floats:
+    """Σ_{floors[x] < y ≤ x} pmf[x − y]·values[y], for each x.
+
+    Each sum is cut at the first anchor at or above its floor. All the sums of one anchor share a convolution
+    above it, which leaves a short dot product below. A common floor is an anchor, so it leaves none.
+    """
+    size, result = len(values), np.zeros(len(values))
+    states = np.flatnonzero(floors < np.arange(size))
+    common = np.flatnonzero(np.bincount(floors[states]) >= max(_COMMON_FLOOR_FROM, size // 100))
+    anchors = np.union1d(common, np.arange(size, 0, -_ANCHOR_SPACING))
+    cuts = anchors[anchors.searchsorted(floors[states])]
+    for cut in np.unique(cuts[cuts < states]):
+        sharing = states[(cuts == cut) & (cut < states)]
+        result[sharing] = convolve(pmf, values[cut + 1 : sharing[-1] + 1])[sharing - cut - 1]
+    backwards, parts = pmf[::-1].copy(), np.array([states, floors[states] + 1, np.minimum(cuts, states) + 1])
+    for x, start, stop in zip(*parts[:, floors[states] < cuts].tolist(), strict=True):
+        result[x] += values[start:stop] @ backwards[size - 1 - x + start : size - 1 - x + stop]
+    return result
 
 
 def _in_money(problem: Problem, total: float) -> float:

@@ -22,7 +22,9 @@ def test_any_table_matches_enumeration_of_every_season(problem, seed):
     assert ca.evaluate(problem, ca.PolicyTable(table)).expected_revenue == pytest.approx(expected, abs=1e-9)
 
 
-def test_shared_and_lone_floors_together_match_enumeration():
+@pytest.mark.parametrize("spacing", [1, 70, 8192])
+def test_common_and_lone_floors_together_match_enumeration(spacing, monkeypatch):
+    monkeypatch.setattr("capalloc_env._exact.recursion._ANCHOR_SPACING", spacing)
     problem = ca.Problem(600, [9, 5, 3], [{0: 0.2, 150: 0.5, 590: 0.3}, range(0, 600, 7), range(0, 600, 11)])
     table = random_table(problem, 0)
     table[:, ::2] = 130
