@@ -22,10 +22,9 @@ def date_readings(cells: Cells) -> Iterator[Floats]:
 
     A column of dates such as 01/02/2024 has two readings, day first and month first.
     """
-    if all(isinstance(cell, str) and _ISO.fullmatch(cell) for cell in cells[:100]):
-        with suppress(ValueError), warnings.catch_warnings(action="ignore"):
-            yield cells.astype("datetime64[ms]").astype(float)
-            return
+    if (dates := _iso_dates(cells)) is not None:
+        yield dates
+        return
     for day_first in (True, False):
         with suppress(ValueError):
             yield np.array([_moment(cell, day_first) for cell in cells])
@@ -33,6 +32,18 @@ def date_readings(cells: Cells) -> Iterator[Floats]:
 
 def is_date(cell: Cell) -> bool:
     return next(date_readings(np.array([cell], dtype=object)), None) is not None
+
+
+def _iso_dates(cells: Cells) -> Floats | None:
+    """The quick way. NumPy would take a bare number for a year, and warns of time zones."""
+    if not all(isinstance(cell, str) and _ISO.fullmatch(cell) for cell in cells[:100]):
+        return None
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            dates = cells.astype("datetime64[ms]")
+    except ValueError:
+        return None
+    return None if np.isnat(dates).any() else dates.astype(float)
 
 
 def _moment(cell: Cell, day_first: bool) -> float:

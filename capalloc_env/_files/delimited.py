@@ -34,7 +34,8 @@ def _fit(lines: list[str], separator: str) -> float:
     ]
     if not rows or median_high(map(len, rows)) < 2:
         return 0.5 if separator == "," else 0
-    return 1 + sum(len(cell) for cell in map(str.strip, chain(*rows)) if is_number(cell))
+    cells = (cell.strip() for row in rows if len(row) > 1 for cell in row)
+    return 1 + sum(map(len, filter(is_number, cells)))
 
 
 def _rows(text: str, separator: str) -> Iterator[list[str]]:

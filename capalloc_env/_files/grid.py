@@ -2,20 +2,19 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain, islice, repeat, zip_longest
+from itertools import chain, islice
 from statistics import median_low
 from typing import Any
 
 import numpy as np
 
 from .._model.checks import InputError
-from .numbers import Cell, is_number, shown
+from .numbers import NO_VALUE, Cell, is_number, shown
 from .table import Column, Table, as_cell, check_size, encode
 from .text import clean
 
 TOP_ROWS = 200
 _CELLS_AT_ONCE = 100_000
-_NO_VALUE = re.compile(r"n/?a|nan|null|none|#.*[!?a]|\?+", re.IGNORECASE)
 
 Row = Sequence[Any]
 HeaderTest = Callable[[list[str]], bool]
@@ -52,38 +51,47 @@ def _header(top: list[list[Cell]], is_header: HeaderTest) -> tuple[list[str], in
             return [""] * len(top[data]), data
         # Group names above the header, and units below it, repeat themselves.
         found = max(reversed(above), key=lambda index: len(set(top[index]) - {""}))
-    has_units = found + 1 < len(top) and all(map(_could_be_unit, top[found + 1]))
+    has_units = found + 1 < len(top) and _are_units(top[found + 1])
     return names_in(top[found]), found + 1 + has_units
 
 
-def _could_be_unit(cell: Cell) -> bool:
-    return isinstance(cell, str) and not re.search(r"\d", cell) and not _NO_VALUE.fullmatch(cell)
+def _are_units(row: list[Cell]) -> bool:
+    """Words such as "seats" under most headings, which a season with its amounts missing does not have."""
+    texts = list(map(shown, row))
+    words = [text for text in texts if not NO_VALUE.fullmatch(text)]
+    return not re.search(r"\d", "".join(texts)) and (len(words) > len(row) / 2 or texts[:1] == [""])
 
 
 def _columns(names: list[str], rows: Iterator[Row], skipped: int) -> list[Column]:
-    """Encodes the rows a block at a time, so that they are never all in memory as Python lists."""
-    check_size(0, len(names))
-    blocks, done = [[encode([])] for _ in names], 0
-    while block := list(islice(rows, _CELLS_AT_ONCE // len(names))):
-        if max(map(len, block)) > len(names):
-            block = [
-                _trimmed(row, len(names), number) for number, row in enumerate(block, skipped + done + 1)
-            ]
-        done += len(block)
-        check_size(done, len(names))
-        by_column = chain(zip_longest(*block, fillvalue=""), repeat(("",) * len(block)))
-        for parts, values in zip(blocks, by_column, strict=False):
-            parts.append(encode(values))
-    return [_joined(name, position, blocks.pop(0)) for position, name in enumerate(names, 1)]
+    width, size = len(names), 0
+    check_size(0, width)
+    parts = [[encode([])] for _ in names]
+    for block in _blocks(rows, width, skipped):
+        size += len(block) // width
+        check_size(size, width)
+        for position, column in enumerate(parts):
+            column.append(encode(block[position::width]))
+    return [_joined(name, position, parts.pop(0)) for position, name in enumerate(names, 1)]
 
 
-def _trimmed(row: Row, width: int, number: int) -> Row:
+def _blocks(rows: Iterator[Row], width: int, skipped: int) -> Iterator[list[Any]]:
+    """Some rows at a time, end to end. Kept as lists, they would keep the garbage collector busy."""
+    block: list[Any] = []
+    for number, row in enumerate(rows, skipped + 1):
+        block += row if len(row) == width else _resized(row, width, number)
+        if len(block) >= _CELLS_AT_ONCE:
+            yield block
+            block = []
+    yield block
+
+
+def _resized(row: Row, width: int, number: int) -> Row:
     if any(as_cell(value) != "" for value in row[width:]):
         raise InputError(
             f"row {number} has {len(row)} cells, but the table has {width} columns. "
             "A number or a name that holds the separator needs quotes"
         )
-    return row[:width]
+    return [*row[:width], *[""] * (width - len(row))]
 
 
 def _joined(name: str, position: int, parts: list[tuple[Any, Any]]) -> Column:

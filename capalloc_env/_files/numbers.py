@@ -21,6 +21,7 @@ Cells = NDArray[Any]
 _SIGN = r"(?:[A-Z]{0,2}[$¢£¤¥฿₠-₿]|[A-Z]{3}|kr\.?|Fr\.?|Rs\.?|zł|Kč|Ft|руб\.?|[円元원])"
 _CURRENCY = re.compile(rf"^(-?){_SIGN} ?| ?{_SIGN}$")
 _LONGEST = 60
+NO_VALUE = re.compile(r"#?n/?a|nan|null|none|[-–—?]?", re.IGNORECASE)
 
 
 def _grammar(decimal: str, group: str) -> re.Pattern[str]:
@@ -90,14 +91,12 @@ class NumberStyle:
     witnesses: Sequence[Cells] = ()
 
     def read(self, cells: Cells, *, money: bool = False) -> Floats:
-        """The cells' values, NaN for an empty one. Raises `NumberError`."""
+        """The cells' values, NaN for an empty one or an amount such as "n/a". Raises `NumberError`."""
         if (values := self._read_plain(cells)) is None:
-            point, comma = np.array([readings(cell, money=money) for cell in cells]).reshape(-1, 2).T
-            mark = self.stated or self._mark(cells, point, comma)
-            values = comma if mark == "," else point
-            if not self.stated:
-                values = np.where(np.isnan(values), np.fmax(point, comma), values)
-        for index in np.flatnonzero(~(np.isfinite(values) & (values >= 0)) & (cells != ""))[:1]:
+            values = self._read_styled(cells, money)
+        for index in np.flatnonzero(~(np.isfinite(values) & (values >= 0)) & (cells != "")):
+            if not money and NO_VALUE.fullmatch(shown(cells[index])):
+                continue
             fault = "is negative" if values[index] < 0 else "is not a number"
             if self.stated and np.isnan(values[index]) and is_number(cells[index]):
                 fault += f" with {self.stated!r} as its decimal mark"
@@ -113,6 +112,13 @@ class NumberStyle:
             if first is None or (self.stated or _shown_mark([first]) or _shown_mark(pointed, 1000)) == ".":
                 return values
         return None
+
+    def _read_styled(self, cells: Cells, money: bool) -> Floats:
+        pairs = (readings(cell, money=money) for cell in cells)
+        both: Floats = np.fromiter(pairs, np.dtype((float, 2)), len(cells))
+        point, comma = both[:, 0], both[:, 1]
+        values = comma if (self.stated or self._mark(cells, point, comma)) == "," else point
+        return values if self.stated else np.where(np.isnan(values), np.fmax(point, comma), values)
 
     def _mark(self, cells: Cells, point: Floats, comma: Floats) -> str | None:
         unsure = np.flatnonzero(np.abs(point - comma) > 0)

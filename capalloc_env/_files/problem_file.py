@@ -14,7 +14,7 @@ import tomli_w
 from .._model.checks import InputError, unknown
 from .._model.problem import FORMAT_VERSION, Problem
 from .numbers import read_number, shown
-from .text import clean, decode, fold, read_bytes
+from .text import decode, fold, read_bytes
 
 MAX_BYTES = 100_000_000
 _KEYS = ("format", "description", "capacity", "unit", "arrival", "classes")
@@ -25,6 +25,8 @@ _TYPOGRAPHY = str.maketrans("\xa0\u202f\u3000“”„‘’", '   """\'\'', "\u
 
 def problem_from_mapping(content: Mapping[str, Any]) -> Problem:
     """Checks the keys. `Problem` checks the values, so that files and Python get the same messages."""
+    if not isinstance(content, Mapping):
+        raise InputError(f"a problem is one object with capacity and classes, not {content!r:.60}")
     content = _with_plain_keys(content.items())
     version = _number(content.get("format", FORMAT_VERSION), "format")
     if version != FORMAT_VERSION:
@@ -67,24 +69,32 @@ def keyword(value: Any) -> Any:
     return re.sub(r"(?<=[a-z])[ -](?=[a-z])", "_", fold(value)) if isinstance(value, str) else value
 
 
-def _parse(text: str) -> Mapping[str, Any]:
+def _parse(text: str) -> Any:
     try:
         return _parse_strictly(text)
     except (json.JSONDecodeError, tomllib.TOMLDecodeError) as error:
-        if (retyped := text.translate(_TYPOGRAPHY)) != text:
+        is_json = isinstance(error, json.JSONDecodeError)
+        if (retyped := _retyped(text, is_json)) != text:
             with suppress(json.JSONDecodeError, tomllib.TOMLDecodeError):
                 return _parse_strictly(retyped)
-        language = "JSON" if isinstance(error, json.JSONDecodeError) else "TOML"
         place = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
-        raise InputError(f"not valid {language}: {error}: {line.strip()!r:.80}") from None
+        raise InputError(
+            f"not valid {'JSON' if is_json else 'TOML'}: {error}: {line.strip()!r:.80}"
+        ) from None
 
 
-def _parse_strictly(text: str) -> Mapping[str, Any]:
-    if re.match(r"\s*\[\s*\{", text):
-        raise InputError("it holds a list, but a problem is one object with capacity and classes")
-    if re.match(r"\s*\{", text):
-        return dict(json.loads(text, object_pairs_hook=_with_plain_keys))
+def _retyped(text: str, is_json: bool) -> str:
+    """Without typographic spaces and quotes, and without the comments and last commas that JSON forbids."""
+    text = text.translate(_TYPOGRAPHY)
+    for extra in (r"//.*", r",(?=\s*[]}])") if is_json else ():
+        text = re.sub(rf'("(?:[^"\\\n]|\\.)*+"?)|{extra}', r"\1", text)
+    return text
+
+
+def _parse_strictly(text: str) -> Any:
+    if re.match(r"\s*(?:[{/]|\[\s*\{)", text):
+        return json.loads(text, object_pairs_hook=_with_plain_keys)
     return tomllib.loads(text)
 
 
@@ -115,7 +125,7 @@ def _class(entry: Any, position: int) -> tuple[str, Any, Any]:
         if not isinstance(entry, Mapping):
             raise InputError(f"must have a fare and a demand, not be {entry!r:.60}")
         entry = _with_plain_keys(entry.items())
-        name = clean(_text(entry.get("name"), "name"))
+        name = _text(entry.get("name"), "name").strip()
         _check_keys(entry, _CLASS_KEYS, required=("fare", "demand"))
         return name, _number(entry["fare"], "fare", money=True), _demand(entry["demand"], "demand")
     except InputError as error:

@@ -35,7 +35,7 @@ def table_in_memory(data: Any) -> Table:
     rows = len(named[0][1])
     check_size(rows, len(named))
     columns = [_column(name, position, values) for position, (name, values) in enumerate(named)]
-    return Table(columns, np.arange(rows), usual_decimal=".")
+    return Table(columns, np.arange(rows), usual_decimal=".", from_file=False)
 
 
 def _named_columns(data: Any) -> list[tuple[str, Any]]:

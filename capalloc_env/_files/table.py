@@ -69,6 +69,7 @@ class Table:
     columns: list[Column]
     rows: Ints
     usual_decimal: str | None = None
+    from_file: bool = True
 
     def keep(self, rows: Flags) -> "Table":
         if rows.all():

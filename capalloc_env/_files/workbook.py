@@ -42,7 +42,7 @@ def read_workbook(content: bytes, sheet: str | None, is_header: HeaderTest) -> T
 
 
 def _rows(sheet: Any) -> Iterator[Row]:
-    return sheet.iter_rows() if sheet.height else iter([])  # type: ignore[no-any-return]
+    return sheet.iter_rows() if sheet.height else iter([])
 
 
 def _named(book: Any, wanted: str) -> Any:

@@ -86,9 +86,7 @@ def _split(text: str) -> tuple[list[str], list[Any]]:
     first, *middles, last = text.split("=")
     names, values = [first], []
     for middle in middles:
-        parts = re.fullmatch(
-            r"(.*?);(.*)" if ";" in middle else r"([^,]*(?:,\d[\d.]*[^,\w]*(?=,))*),(.*)", middle
-        )
+        parts = re.fullmatch(r"(.*?);(.*)" if ";" in middle else r"([^,]*(?:,\d[^,]*(?=,))*),(.*)", middle)
         if not parts:
             raise InputError(f"fares are written as Y=1050,M=567, not {text!r:.80}")
         values.append(parts[1])

@@ -76,7 +76,7 @@ def place_on_lattice(records: Records, capacity: float, unit: float | None, arri
 def _automatic_unit(amounts: Floats, capacity: float) -> float:
     """The coarsest of 1, 0.1, 0.01, ... that holds the amounts, as far as the lattice stays small."""
     for decimals in range(12):
-        unit = 1 / 10**decimals
+        unit = float(f"1e-{decimals}")
         fine_enough = capacity / unit * 10 > _MOST_AUTOMATIC_POINTS + 0.5 or _are_multiples(amounts, unit)
         if fine_enough and capacity >= unit and _are_multiples(np.array([capacity]), unit):
             break

@@ -66,13 +66,14 @@ class Reader:
             raise self.table.fault(row, column, f"{column.text(row)!r:.60} is neither yes nor no, 1 nor 0")
         if (values == 1).any() and not (values == 0).any() and np.isnan(values).any():
             warnings.warn(f"the empty cells of column {column.title} count as not closed", stacklevel=2)
-            return np.nan_to_num(values)
+            return np.where(values == 1, 1.0, 0.0)
         self._refuse_empty(column, np.where(np.isnan(sales), 0, values), "Write yes or no")
         return values
 
     def _refuse_empty(self, column: Column, values: Floats, advice: str) -> None:
         for row in _first(np.isnan(values)):
-            raise self.table.fault(row, column, f"the cell is empty or holds no value. {advice}")
+            cause = f"{column.text(row)!r} is not a number" if column.text(row) else "the cell is empty"
+            raise self.table.fault(row, column, f"{cause}. {advice}")
 
 
 def _first(flags: Flags) -> list[int]:

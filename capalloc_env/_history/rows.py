@@ -13,7 +13,7 @@ _MOST_FOOTNOTES = 50
 
 def without_clutter(table: Table) -> Table:
     filled = np.count_nonzero([~column.empty for column in table.columns], axis=0)
-    clutter = (filled == 0) | _repeated_headers(table)
+    clutter = ((filled == 0) & table.from_file) | _repeated_headers(table)
     for position, column in enumerate(table.columns):
         if role(column.name) == "class":
             clutter |= column.where(TOTAL.fullmatch)

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -92,11 +93,10 @@ def _key(column: Column) -> _Key:
 
 def _settled(readings: list[Floats]) -> Floats | None:
     """Day first or month first: both may give one order, or one may be the order of the file."""
-    if np.array_equal(*(np.argsort(reading, kind="stable") for reading in (readings[0], readings[-1]))):
+    if np.array_equal(readings[0].argsort(kind="stable"), readings[-1].argsort(kind="stable")):
         return readings[0]
-    for reading in readings:
-        steps = np.diff(reading[numbered_as_met(reading)[1]])
-        if (steps > 0).all() or (steps < 0).all():
+    for direction, reading in product((1, -1), readings):
+        if (direction * np.diff(reading[numbered_as_met(reading)[1]]) > 0).all():
             return reading
     return None
 

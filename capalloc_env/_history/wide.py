@@ -23,6 +23,7 @@ _Class = dict[str, Column]
 
 
 def read_wide(reader: Reader, fares: Fares, season: str | None) -> Records:
+    _refuse_sideways(reader.table, fares)
     table, fare_cells = _take_fare_row(_with_headings(reader.table, fares))
     reader = replace(reader, table=table)
     priced = [
@@ -36,7 +37,6 @@ def read_wide(reader: Reader, fares: Fares, season: str | None) -> Records:
     classes = _classes(
         [column for column in others if column in priced or _may_be_class(column, fares)], fares
     )
-    _refuse_sideways(table, fares, classes)
     in_file = _fares_in_row(reader, list(classes.values()), dict(zip(table.columns, fare_cells, strict=True)))
     chosen = fares.choose(list(classes), in_file)
     names = [list(classes)[position] for position in chosen]
@@ -53,6 +53,10 @@ def _with_headings(table: Table, fares: Fares) -> Table:
     if fares.names and len(fares.names) != len(counts):
         raise InputError(
             f"it has no header, and {len(counts)} columns of numbers for {len(fares.names)} fares"
+        )
+    if table.from_file and (fares.names or fares.values):
+        warnings.warn(
+            "the file has no header, so its columns are taken in the order of the fares", stacklevel=2
         )
     names = dict(zip(counts, fares.names or [f"class {k + 1}" for k in range(len(counts))], strict=True))
     return replace(table, columns=[replace(column, name=names.get(column, "")) for column in table.columns])
@@ -133,8 +137,8 @@ def _by_role(parts: _Class) -> _Class:
     return {"amount": amount, "uncovered": amount} if "sales" in parts else {"amount": amount}
 
 
-def _refuse_sideways(table: Table, fares: Fares, classes: dict[str, _Class]) -> None:
-    if fares.names and not any(map(fares.names_class, classes)):
+def _refuse_sideways(table: Table, fares: Fares) -> None:
+    if fares.names and not any(fares.names_class(column.name) for column in table.columns):
         for column in table.columns:
             if any(isinstance(cell, str) and fares.names_class(cell) for cell in column.cells[:200]):
                 raise InputError(
@@ -162,7 +166,7 @@ def _matrices(reader: Reader, classes: dict[str, _Class]) -> dict[str, Floats]:
 
 def _seasons_in_order(table: Table, labels: list[Column], amounts: Floats, *, stated: bool) -> Ints:
     kept: Flags = np.ones(len(amounts), bool)
-    if _ends_in_totals(labels, amounts):
+    if table.from_file and _ends_in_totals(labels, amounts):
         warnings.warn(f"row {table.rows[-1]} is the sum of those above it, and is left out", stacklevel=2)
         kept[-1] = False
         labels = [column.take(kept) for column in labels]

@@ -1,0 +1,90 @@
+"""The time and memory of `fit` on growing histories: python benchmarks/fit_scaling.py [ROWS ...]
+
+Each fit runs in a fresh process. Time is CPU time, and memory is the peak above that after the imports.
+"""
+
+import multiprocessing
+import resource
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import capalloc_env as ca
+
+FARES = {"Y": 1050, "M": 567, "B": 534, "Q": 520}
+MEANS = np.array([17, 45, 40, 34])
+
+
+def hours(count: int) -> list[str]:
+    return (np.datetime64("1900-01-01T00:00") + 60 * np.arange(count)).astype(str).tolist()
+
+
+def wide_lines(demand: np.ndarray) -> Iterator[str]:
+    yield "date," + ",".join(FARES)
+    for date, row in zip(hours(len(demand)), demand.tolist(), strict=True):
+        yield f"{date},{','.join(map(str, row))}"
+
+
+def wide(rng: np.random.Generator, rows: int) -> Iterator[str]:
+    return wide_lines(rng.poisson(MEANS, (rows, 4)))
+
+
+def fractions(rng: np.random.Generator, rows: int) -> Iterator[str]:
+    """The hardest case: no two cells are alike."""
+    return wide_lines(rng.gamma(9, MEANS / 9, (rows, 4)))
+
+
+def long(rng: np.random.Generator, rows: int) -> Iterator[str]:
+    yield "date,class,demand"
+    for date, row in zip(hours(rows // 4), rng.poisson(MEANS, (rows // 4, 4)).tolist(), strict=True):
+        yield from (f"{date},{name},{demand}" for name, demand in zip(FARES, row, strict=True))
+
+
+def sales(rng: np.random.Generator, rows: int) -> Iterator[str]:
+    yield "season,class,sales,limit"
+    for season, row in enumerate(rng.poisson(MEANS, (rows // 4, 4)).tolist()):
+        yield from (f"{season},{name},{min(demand, 40)},40" for name, demand in zip(FARES, row, strict=True))
+
+
+def write(path: Path, form: Callable[..., Iterator[str]], rows: int) -> None:
+    path.write_text("\n".join(form(np.random.default_rng(0), rows)))
+
+
+def peak_megabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def measure(path: Path) -> tuple[float, float]:
+    warnings.simplefilter("ignore")
+    memory, started = peak_megabytes(), time.process_time()
+    ca.fit(path, 100, FARES)
+    return time.process_time() - started, peak_megabytes() - memory
+
+
+def in_fresh_process(function: Callable[..., Any], *arguments: Any) -> Any:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def main(sizes: list[int]) -> None:
+    print(f"{'history':<10}{'rows':>11}{'file MB':>9}{'CPU s':>8}{'peak MB':>9}")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "history.csv")
+        for form in (wide, fractions, long, sales):
+            for rows in sizes:
+                # A child inherits its parent's peak, so the parent does not build the file itself.
+                in_fresh_process(write, path, form, rows)
+                seconds, memory = in_fresh_process(measure, path)
+                size = path.stat().st_size / 1e6
+                print(f"{form.__name__:<10}{rows:>11,}{size:>9.0f}{seconds:>8.2f}{memory:>9.0f}", flush=True)
+
+
+if __name__ == "__main__":
+    main([int(rows) for rows in sys.argv[1:]] or [100_000, 1_000_000])
