@@ -7,10 +7,16 @@ from importlib.util import find_spec
 from typing import Any
 
 from capalloc_env import InputError, Learner, PolicyTable, Task, UnsupportedError, WithMemory
-from capalloc_env._model.checks import whole
 from capalloc_env.envs._register import NEEDS_RL_EXTRA
 
+from ._common import check_num_envs, levels_on_lattice, side_by_side
+
 _GIVEN_BY_TASK = ("env", "seed")
+_MOST_REPLAYED = 1_000_000
+
+
+def replay_size(task: Task) -> int:
+    return min(task.budget * len(task.fares), _MOST_REPLAYED)
 
 
 @dataclass(kw_only=True)
@@ -29,7 +35,7 @@ class Adapter(Learner):
     options: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        whole(self.num_envs, "num_envs", 1)
+        check_num_envs(self.num_envs)
         if not isinstance(self.options, Mapping):
             raise InputError(f"options must be a mapping of keywords, not {self.options!r:.60}")
         for key in _GIVEN_BY_TASK:
@@ -46,6 +52,14 @@ class Adapter(Learner):
 
         with one_thread():
             yield from train(task, self._model(task))
+
+    def _env(self, task: Task, action_levels: int | None) -> Any:
+        """An environment with at most `action_levels` actions, or with a Box action for None."""
+        size = side_by_side(task.budget, self.num_envs)
+        if action_levels is None:
+            return task.make_sb3_vec_env(size, scale_reward=True, continuous=True)
+        levels = levels_on_lattice(task, action_levels)
+        return task.make_sb3_vec_env(size, scale_reward=True, action_levels=levels)
 
     @abstractmethod
     def _model(self, task: Task) -> Any:

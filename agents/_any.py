@@ -3,31 +3,78 @@
 from dataclasses import dataclass
 from typing import Any
 
-from capalloc_env import Task
-from capalloc_env._learning.registry import _find
+import numpy as np
 
-from ._adapter import Adapter
-from ._common import levels_on_lattice, side_by_side
+from capalloc_env import InputError, Task
+from capalloc_env._learning.registry import _find, is_sb3_algorithm
+from capalloc_env._model.checks import positive
+
+from ._adapter import Adapter, replay_size
+from ._common import check_levels
+
+_PLAIN_PPO = "stable_baselines3:PPO"
+_ACTION_NOISE = 0.3
 
 
 @dataclass(kw_only=True)
 class SB3(Adapter):
-    """Any Stable-Baselines3 algorithm, untuned: name it in the `algorithm` setting."""
+    """Any Stable-Baselines3 algorithm, untuned: name it in the `algorithm` setting.
 
-    algorithm: Any = "stable_baselines3:PPO"
+    Attributes:
+        algorithm: The class, or "module:Class".
+        learning_rate: A constant step size. None keeps the algorithm's own.
+        continuous: Whether actions are a Box. None says yes for an algorithm that takes `action_noise`.
+        action_levels: The most protection levels to choose among, when actions are discrete.
+    """
+
+    algorithm: Any = _PLAIN_PPO
     num_envs: int = 20
+    learning_rate: float | None = None
+    continuous: bool | None = None
     action_levels: int = 21
 
-    def _model(self, task: Task) -> Any:
-        from ._training import build
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_levels(self.action_levels, "action_levels")
+        if self.learning_rate is not None:
+            positive(self.learning_rate, "learning_rate")
+        if not isinstance(self.continuous, bool | None):
+            raise InputError(f"continuous must be true, false or none, not {self.continuous!r:.60}")
+        # The default is not looked up, so that listing the learners does not load torch.
+        if self.algorithm != _PLAIN_PPO:
+            self._class()
 
-        algorithm = _find(self.algorithm) if isinstance(self.algorithm, str) else self.algorithm
-        size = side_by_side(task.budget, self.num_envs)
-        try:
-            env = task.make_sb3_vec_env(
-                size, scale_reward=True, action_levels=levels_on_lattice(task, self.action_levels)
+    def _class(self) -> type:
+        named = isinstance(self.algorithm, str) and ":" in self.algorithm
+        found: type = _find(self.algorithm) if named else self.algorithm
+        if not is_sb3_algorithm(found):
+            raise InputError(
+                "algorithm must be a Stable-Baselines3 algorithm class, or its name such as "
+                f"'stable_baselines3:TD3', not {self.algorithm!r:.60}"
             )
-            return build(algorithm, task, env, {}, self.options)
-        except AssertionError:
-            env = task.make_sb3_vec_env(size, scale_reward=True, continuous=True)
-            return build(algorithm, task, env, {}, self.options)
+        return found
+
+    def _model(self, task: Task) -> Any:
+        from ._training import build, keywords_of
+
+        algorithm = self._class()
+        box = "action_noise" in keywords_of(algorithm) if self.continuous is None else self.continuous
+        env = self._env(task, None if box else self.action_levels)
+        rate = {} if self.learning_rate is None else {"learning_rate": self.learning_rate}
+        return build(algorithm, task, env, _for_short_seasons(algorithm, task, env), rate | self.options)
+
+
+def _for_short_seasons(algorithm: type, task: Task, env: Any) -> dict[str, Any]:
+    """Replaces those of the library's defaults under which an algorithm would hardly learn at all."""
+    from stable_baselines3 import TD3
+    from stable_baselines3.common.noise import NormalActionNoise
+    from stable_baselines3.common.on_policy_algorithm import OnPolicyAlgorithm
+
+    from ._training import one_season_rollouts
+
+    if issubclass(algorithm, OnPolicyAlgorithm):
+        return one_season_rollouts(task, env)
+    keywords: dict[str, Any] = {"buffer_size": replay_size(task)}
+    if issubclass(algorithm, TD3):
+        keywords["action_noise"] = NormalActionNoise(np.zeros(1), np.full(1, _ACTION_NOISE))
+    return keywords

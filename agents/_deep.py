@@ -6,12 +6,23 @@ from typing import Any
 from capalloc_env import Task
 from capalloc_env._model.checks import as_list, non_negative, positive, whole
 
-from ._adapter import Adapter
-from ._common import levels_on_lattice, share, side_by_side
+from ._adapter import Adapter, replay_size
+from ._common import check_levels, check_share
+
+_WIDEST_LAYER = 4096
+_LARGEST_BATCH = 1_000_000
+_WARM_UP = 0.05
 
 
 @dataclass(kw_only=True)
 class _Tuned(Adapter):
+    """An algorithm on a small network, with the fixed layers of `_networks`.
+
+    Attributes:
+        learning_rate: Adam's first step size. It falls in a straight line to zero over the budget.
+        net_arch: The width of each hidden layer.
+    """
+
     learning_rate: float = 3e-3
     net_arch: list[int] = field(default_factory=lambda: [64, 64])
 
@@ -19,10 +30,7 @@ class _Tuned(Adapter):
         super().__post_init__()
         positive(self.learning_rate, "learning_rate")
         for width in as_list(self.net_arch, "net_arch"):
-            whole(width, "each width in net_arch", 1)
-
-    def _env(self, task: Task, **actions: Any) -> Any:
-        return task.make_sb3_vec_env(side_by_side(task.budget, self.num_envs), scale_reward=True, **actions)
+            whole(width, "each width in net_arch", 1, _WIDEST_LAYER)
 
     def _build(self, name: str, task: Task, env: Any, **keywords: Any) -> Any:
         import stable_baselines3
@@ -39,63 +47,88 @@ class _Tuned(Adapter):
 
 @dataclass(kw_only=True)
 class _OnPolicy(_Tuned):
+    """An actor and a critic, updated after each batch of seasons.
+
+    Attributes:
+        action_levels: The most protection levels to choose among.
+        blur: How far an action's logit spreads to its neighbours, as a share of the capacity. 0 is off.
+        gae_lambda: From 0, which trusts the critic, to 1, which trusts the season's rewards.
+        ent_coef: The entropy bonus. With too little, an agent stops trying a class that it once refused.
+    """
+
     action_levels: int = 51
-    gae_lambda: float = 0.3
-    ent_coef: float = 0.05
+    blur: float = 0.05
+    gae_lambda: float = 0.5
+    ent_coef: float = 0.1
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        whole(self.action_levels, "action_levels", 2)
-        share(self.gae_lambda, "gae_lambda")
+        check_levels(self.action_levels, "action_levels")
+        check_share(self.blur, "blur")
+        check_share(self.gae_lambda, "gae_lambda")
         non_negative(self.ent_coef, "ent_coef")
 
-    def _actor_critic(self, name: str, task: Task, env: Any, **keywords: Any) -> Any:
-        from torch import nn
+    def _actor_critic(self, name: str, task: Task, **keywords: Any) -> Any:
+        from ._networks import prepare_actor_critic
+        from ._training import one_season_rollouts
 
-        from ._networks import Blur
-
-        steps = max(len(task.fares), 2 // env.num_envs)
-        model = self._build(
-            name, task, env, n_steps=steps, gae_lambda=self.gae_lambda, ent_coef=self.ent_coef, **keywords
-        )
-        model.policy.action_net = nn.Sequential(model.policy.action_net, Blur(env.action_space.n))
+        env = self._env(task, self.action_levels)
+        shared = one_season_rollouts(task, env) | {"gae_lambda": self.gae_lambda, "ent_coef": self.ent_coef}
+        model = self._build(name, task, env, **shared, **keywords)
+        prepare_actor_critic(model, self.blur)
         return model
 
 
 @dataclass(kw_only=True)
 class PPO(_OnPolicy):
-    """Proximal policy optimisation, from Stable-Baselines3."""
+    """Proximal policy optimisation, from Stable-Baselines3.
 
-    n_epochs: int = 8
+    Attributes:
+        n_epochs: The gradient steps on each batch of seasons.
+        clip_range: How far those steps may move an action's probability, as a share of it.
+    """
+
+    learning_rate: float = 5e-3
+    n_epochs: int = 6
     clip_range: float = 0.2
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        whole(self.n_epochs, "n_epochs", 1)
+        positive(self.clip_range, "clip_range")
+
     def _model(self, task: Task) -> Any:
-        env = self._env(task, action_levels=levels_on_lattice(task, self.action_levels))
-        return self._actor_critic(
-            "PPO",
-            task,
-            env,
-            batch_size=max(2, env.num_envs * len(task.fares)),
-            n_epochs=self.n_epochs,
-            clip_range=self.clip_range,
-        )
+        return self._actor_critic("PPO", task, n_epochs=self.n_epochs, clip_range=self.clip_range)
 
 
 @dataclass(kw_only=True)
 class A2C(_OnPolicy):
     """Advantage actor-critic, from Stable-Baselines3."""
 
-    num_envs: int = 40
+    num_envs: int = 50
+    learning_rate: float = 1e-2
+    gae_lambda: float = 0.7
 
     def _model(self, task: Task) -> Any:
-        env = self._env(task, action_levels=levels_on_lattice(task, self.action_levels))
-        return self._actor_critic("A2C", task, env, use_rms_prop=False, normalize_advantage=True)
+        return self._actor_critic("A2C", task, use_rms_prop=False)
 
 
 @dataclass(kw_only=True)
 class _OffPolicy(_Tuned):
+    """A learner from a replay buffer, which it first fills by acting at random.
+
+    Attributes:
+        batch_size: The transitions drawn for each gradient step.
+        gradient_steps: The gradient steps after each batch of seasons.
+    """
+
     batch_size: int = 256
     gradient_steps: int = 10
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        whole(self.batch_size, "batch_size", 1, _LARGEST_BATCH)
+        whole(self.gradient_steps, "gradient_steps", 1)
 
     def _replaying(self, name: str, task: Task, env: Any, **keywords: Any) -> Any:
         classes = len(task.fares)
@@ -103,8 +136,8 @@ class _OffPolicy(_Tuned):
             name,
             task,
             env,
-            buffer_size=min(task.budget * classes, 1_000_000),
-            learning_starts=task.budget // 20 * classes,
+            buffer_size=replay_size(task),
+            learning_starts=int(task.budget * _WARM_UP) * classes,
             batch_size=self.batch_size,
             train_freq=classes,
             gradient_steps=self.gradient_steps,
@@ -114,36 +147,57 @@ class _OffPolicy(_Tuned):
 
 @dataclass(kw_only=True)
 class DQN(_OffPolicy):
-    """Deep Q-learning, from Stable-Baselines3."""
+    """Deep Q-learning, from Stable-Baselines3.
 
-    action_levels: int = 51
+    Attributes:
+        action_levels: The most protection levels to choose among.
+        blur: How far an action's value spreads to its neighbours, as a share of the capacity. 0 is off.
+        exploration: The chance of a random action at the end of the budget. It falls from 1.
+    """
+
     gradient_steps: int = 20
+    action_levels: int = 51
+    blur: float = 0.1
+    exploration: float = 0.1
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_levels(self.action_levels, "action_levels")
+        check_share(self.blur, "blur")
+        check_share(self.exploration, "exploration")
 
     def _model(self, task: Task) -> Any:
-        from ._networks import Blur
+        from ._networks import prepare_q_networks
 
-        env = self._env(task, action_levels=levels_on_lattice(task, self.action_levels))
+        env = self._env(task, self.action_levels)
         model = self._replaying(
             "DQN",
             task,
             env,
             target_update_interval=env.num_envs * len(task.fares),
             exploration_fraction=1.0,
-            exploration_final_eps=0.1,
+            exploration_final_eps=self.exploration,
         )
-        for network in (model.q_net, model.q_net_target):
-            network.q_net.append(Blur(env.action_space.n))
+        prepare_q_networks(model, self.blur)
         return model
 
 
 @dataclass(kw_only=True)
 class SAC(_OffPolicy):
-    """Soft actor-critic, from Stable-Baselines3."""
+    """Soft actor-critic, from Stable-Baselines3.
+
+    Attributes:
+        ent_coef: The entropy bonus, in units of capacity × mean fare.
+        tau: How far the target critics move towards the critics at each gradient step.
+    """
 
     ent_coef: float = 0.003
     tau: float = 0.05
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        non_negative(self.ent_coef, "ent_coef")
+        check_share(positive(self.tau, "tau"), "tau")
+
     def _model(self, task: Task) -> Any:
-        return self._replaying(
-            "SAC", task, self._env(task, continuous=True), ent_coef=self.ent_coef, tau=self.tau
-        )
+        return self._replaying("SAC", task, self._env(task, None), ent_coef=self.ent_coef, tau=self.tau)

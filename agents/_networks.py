@@ -1,4 +1,4 @@
-"""Fixed layers that tell a network that capacity is a quantity. This loads torch."""
+"""Fixed layers that tell a network that steps, capacity and levels are quantities. This loads torch."""
 
 from typing import Any
 
@@ -8,42 +8,68 @@ from stable_baselines3.common.torch_layers import BaseFeaturesExtractor
 from torch import nn
 
 _RAMPS = 10
-_GAIN = 1.0
-_WIDTH = 0.1
-_ACT = nn.ReLU
-_COMMON = 0.0
-_SMALL = 1.0
 
 
 class Ramps(BaseFeaturesExtractor):
-    """The one-hot of the step, then how full each tenth of the capacity is, from −½ to ½."""
+    """The one-hot of the step, then ten ramps of the share of steps gone and ten of the capacity left.
+
+    Each ramp rises from −½ to ½ over its own tenth, so near values have near features.
+    """
+
+    middles: torch.Tensor
+    of_steps: torch.Tensor
 
     def __init__(self, observation_space: spaces.Box) -> None:
-        super().__init__(observation_space, observation_space.shape[0] - 1 + _RAMPS)
+        steps = observation_space.shape[0] - 1
+        super().__init__(observation_space, steps + 2 * _RAMPS)
         self.register_buffer("middles", torch.arange(_RAMPS) + 0.5)
+        ramps = self._ramps(torch.linspace(0, 1, steps)[:, None])
+        self.register_buffer("of_steps", torch.cat([torch.eye(steps), ramps], dim=1))
 
     def forward(self, observations: torch.Tensor) -> torch.Tensor:
-        ramps = (observations[:, -1:] * _RAMPS - self.get_buffer("middles")).clamp(-0.5, 0.5)
-        return torch.cat([observations[:, :-1], ramps * _GAIN], dim=1)
+        one_hots, left = observations[:, :-1], observations[:, -1:]
+        return torch.cat([one_hots @ self.of_steps, self._ramps(left)], dim=1)
+
+    def _ramps(self, shares: torch.Tensor) -> torch.Tensor:
+        return (shares * _RAMPS - self.middles).clamp(-0.5, 0.5)
 
 
 class Blur(nn.Module):
-    """Mixes each action's output with its neighbours', so that trying one level teaches about those near it."""
+    """Mixes each action's output with its neighbours', so that trying one level teaches about those near it.
 
-    def __init__(self, actions: int) -> None:
+    The weights are Gaussian, with a standard deviation of `width` times the capacity.
+    """
+
+    weights: torch.Tensor
+
+    def __init__(self, actions: int, width: float) -> None:
         super().__init__()
-        levels = torch.linspace(0, 1, actions)
-        weights = torch.exp(-0.5 * ((levels[:, None] - levels) / _WIDTH) ** 2)
-        self.register_buffer("weights", _SMALL * weights / weights.sum(dim=0) + _COMMON / actions)
+        levels = torch.linspace(0, 1, actions, dtype=torch.float64)
+        weights = torch.exp(-0.5 * ((levels[:, None] - levels) / width) ** 2) if width else torch.eye(actions)
+        # The far tails would make subnormal numbers, on which a processor is many times slower.
+        weights[weights < 1e-6] = 0
+        self.register_buffer("weights", (weights / weights.sum(dim=0)).float())
 
     def forward(self, outputs: torch.Tensor) -> torch.Tensor:
-        return outputs @ self.get_buffer("weights")
+        return outputs @ self.weights
 
 
 def policy_keywords(net_arch: list[int]) -> dict[str, Any]:
     return {
         "net_arch": list(net_arch),
-        "activation_fn": _ACT,
+        "activation_fn": nn.ReLU,
         "features_extractor_class": Ramps,
         "optimizer_kwargs": {"fused": True},
     }
+
+
+def prepare_actor_critic(model: Any, blur: float) -> None:
+    """Blur the logits, and start the critic at zero: its random values would drown the first rewards."""
+    policy = model.policy
+    policy.action_net = nn.Sequential(policy.action_net, Blur(model.action_space.n, blur).to(model.device))
+    nn.init.zeros_(policy.value_net.weight)
+
+
+def prepare_q_networks(model: Any, blur: float) -> None:
+    for network in (model.q_net, model.q_net_target):
+        network.q_net.append(Blur(model.action_space.n, blur).to(model.device))

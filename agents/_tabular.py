@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from capalloc_env import Learner, PolicyTable, Task, tabulate
-from capalloc_env._model.checks import Floats, Ints, whole
+from capalloc_env._model.checks import Floats, Ints
 from capalloc_env.envs import CapacityAllocationVectorEnv
 from capalloc_env.envs._codec import Observation
 
-from ._common import levels_on_lattice, share, side_by_side
-
-_MOST_LEVELS = 1001
+from ._common import check_levels, check_num_envs, check_share, levels_on_lattice, side_by_side
 
 
 @dataclass(kw_only=True)
@@ -31,24 +30,27 @@ class QLearning(Learner):
     default_seasons = 100_000
 
     action_levels: int = 21
-    state_levels: int = 41
+    state_levels: int = 21
     num_envs: int = 100
-    exploration: float = 0.1
+    exploration: float = 0.5
     step_power: float = 0.8
 
     def __post_init__(self) -> None:
-        whole(self.action_levels, "action_levels", 2, _MOST_LEVELS)
-        whole(self.state_levels, "state_levels", 2, _MOST_LEVELS)
-        whole(self.num_envs, "num_envs", 1)
-        share(self.exploration, "exploration")
-        share(self.step_power, "step_power")
+        check_levels(self.action_levels, "action_levels")
+        check_levels(self.state_levels, "state_levels")
+        check_num_envs(self.num_envs)
+        check_share(self.exploration, "exploration")
+        check_share(self.step_power, "step_power")
 
     def learn(self, task: Task) -> Iterator[PolicyTable]:
         size, actions = side_by_side(task.budget, self.num_envs), levels_on_lattice(task, self.action_levels)
-        env = task.make_vec(size, action_levels=actions, scale_reward=True)
+        make_env = partial(task.make_vec, action_levels=actions, scale_reward=True)
+        env = make_env(size)
         table = QTable(len(task.fares), levels_on_lattice(task, self.state_levels), actions, self.step_power)
-        for seasons in sorted({checkpoint // size * size for checkpoint in task.checkpoints} - {0}):
+        for seasons in task.checkpoints:
             while task.used < seasons:
+                if env.num_envs != (wanted := min(size, seasons - task.used)):
+                    env = make_env(wanted)
                 chance = 1 - (1 - self.exploration) * task.used / task.budget
                 # Last step first, so that one batch carries a reward back to the start of the season.
                 for transition in reversed(_play(env, table, chance, task.rng)):

@@ -14,7 +14,7 @@ from stable_baselines3.common.on_policy_algorithm import OnPolicyAlgorithm
 from stable_baselines3.common.type_aliases import TrainFrequencyUnit
 from stable_baselines3.common.vec_env import VecEnv
 
-from capalloc_env import BudgetError, InputError, PolicyTable, Task, WithMemory, tabulate
+from capalloc_env import BudgetError, InputError, PolicyTable, Task, UnsupportedError, WithMemory, tabulate
 from capalloc_env._model.checks import unknown
 
 
@@ -33,7 +33,7 @@ def build(
     algorithm: type, task: Task, env: VecEnv, defaults: Mapping[str, Any], options: Mapping[str, Any]
 ) -> Any:
     """A model with those `defaults` that the algorithm takes, and all of the user's `options`."""
-    known = _keywords_of(algorithm)
+    known = keywords_of(algorithm)
     for key in options:
         if key not in known:
             raise InputError(unknown(f"{algorithm.__name__} option", key, known))
@@ -49,7 +49,13 @@ def build(
     return model
 
 
-def _keywords_of(algorithm: type) -> list[str]:
+def one_season_rollouts(task: Task, env: VecEnv) -> dict[str, Any]:
+    """Keywords that make an on-policy algorithm update after each batch of seasons, on all of it at once."""
+    steps = len(task.fares) * env.num_envs
+    return {"n_steps": len(task.fares), "batch_size": steps, "normalize_advantage": steps > 1}
+
+
+def keywords_of(algorithm: type) -> list[str]:
     """What the constructor takes, and what its parents take as far as it passes `**kwargs` on."""
     names: list[str] = []
     for kind in algorithm.__mro__[:-1]:
@@ -66,8 +72,8 @@ def train(task: Task, model: Any) -> Iterator[PolicyTable | WithMemory]:
     rollout = _rollout_steps(model, classes)
     rollouts = {seasons // model.n_envs * classes // rollout for seasons in task.checkpoints} - {0}
     if not rollouts:
-        raise InputError(
-            f"one rollout of {rollout:,} steps takes more than the budget of {task.budget:,} seasons"
+        raise UnsupportedError(
+            f"one rollout of {rollout * model.n_envs:,} steps takes more than the budget of {task.budget:,} seasons"
         )
     stops = [count * rollout * model.n_envs for count in sorted(rollouts)]
     _stretch_schedules(model, stops[-1], rollout * model.n_envs)
