@@ -18,12 +18,14 @@ _CHARACTERS_AT_ONCE = 1_000_000
 
 
 def read_delimited(text: str, is_header: HeaderTest) -> Table:
-    check_size(text.count("\n") - TOP_ROWS, 1)
-    if stated := re.match(r'"?sep=(.)"?[ ,;\t]*(?=\n)', text, re.IGNORECASE):
+    if stated := re.match(r'"?sep=([,;:|\t])"?[ ,;\t]*(?=\n)', text, re.IGNORECASE):
         separator, text = stated[1], text[stated.end() :]
     else:
         top = text[:100_000].splitlines()[:TOP_ROWS]
         separator = max(_SEPARATORS, key=lambda separator: _fit(top, separator))
+    # Counting is far quicker than reading, so a table that is plainly too large is refused at once.
+    lines = text.count("\n") + 1
+    check_size(lines - TOP_ROWS, 1 if separator == " " else 1 + text.count(separator) // lines)
     return table_of_rows(_rows(text, separator), is_header, _SEPARATORS.get(separator))
 
 

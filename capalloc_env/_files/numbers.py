@@ -100,7 +100,7 @@ class NumberStyle:
             fault = "is negative" if values[index] < 0 else "is not a number"
             if self.stated and np.isnan(values[index]) and is_number(cells[index]):
                 fault += f" with {self.stated!r} as its decimal mark"
-            raise NumberError(f"{shown(cells[index])!r:.60} {fault}", index)
+            raise NumberError(f"{shown(cells[index])!r:.60} {fault}", int(index))
         return values
 
     def _read_plain(self, cells: Cells) -> Floats | None:
@@ -121,7 +121,7 @@ class NumberStyle:
         return values if self.stated else np.where(np.isnan(values), np.fmax(point, comma), values)
 
     def _mark(self, cells: Cells, point: Floats, comma: Floats) -> str | None:
-        unsure = np.flatnonzero(np.abs(point - comma) > 0)
+        unsure = np.flatnonzero((point < comma) | (point > comma))
         if not len(unsure):
             return None
         if mark := _shown_mark(cells[np.isnan(point) != np.isnan(comma)]) or self._witnessed:

@@ -85,6 +85,8 @@ def _unmasked(values: Any) -> Any:
 
 
 def _column(name: str, position: int, values: Any) -> Column:
+    if getattr(getattr(values, "dtype", None), "tz", None):  # Otherwise pandas makes an object of each date.
+        values = values.to_numpy("datetime64[ms]")
     array = _unmasked(values) if hasattr(values, "__array__") else np.fromiter(values, object, len(values))
     if array.ndim == 1 and array.dtype.kind in "iufM":
         distinct, codes = np.unique(array, return_inverse=True)

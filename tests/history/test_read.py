@@ -162,6 +162,7 @@ def test_data_in_memory():
     wide, long = pd.read_csv(io.StringIO(WIDE), parse_dates=["date"]), pd.read_csv(io.StringIO(LONG))
     sources = [AMOUNTS, np.array(AMOUNTS), wide, wide.set_index("date")[::-1], wide.to_dict("list")]
     sources += [wide.to_records(index=False), long.convert_dtypes(), long.to_dict("records")]
+    sources += [wide.set_index("date").tz_localize("Asia/Tokyo")[::-1]]
     for source in sources:
         check(read_history(source, FARES))
         assert read_history(source, [1050, 567]).amounts.tolist() == AMOUNTS
