@@ -14,6 +14,7 @@ from ._learning.registry import make_learner
 from ._learning.task import Task
 from ._model.checks import InputError
 from ._model.problem import Problem
+from ._report import compare, report
 from ._scenarios import SCENARIOS, load_problem
 from ._scenarios.generator import random_problem
 from .envs._register import make_sb3_vec_env
@@ -37,6 +38,7 @@ __all__ = [
     "UnsupportedError",
     "WithMemory",
     "bench",
+    "compare",
     "evaluate",
     "fit",
     "load_problem",
@@ -44,6 +46,7 @@ __all__ = [
     "make_learner",
     "make_sb3_vec_env",
     "random_problem",
+    "report",
     "save_problem",
     "simulate",
     "solve",

@@ -8,13 +8,14 @@ from typing import Annotated
 import typer
 
 from .._model.checks import InputError
-from . import bench, bound, catalogue, fit, solve
+from . import bench, bound, catalogue, fit, report, solve
 from .terminal import tell
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
 app.command("bench")(bench.bench)
+app.command("report")(report.report)
 app.command("solve")(solve.solve)
 app.command("fit")(fit.fit)
 app.command("bound")(bound.bound)

@@ -1,0 +1,106 @@
+"""What all figures share: the style, users' names as labels, and the files. Nothing here touches pyplot."""
+
+import io
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from matplotlib import font_manager, style
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from .markup import printable
+
+INK, GREY = "#1f2328", "#59636e"
+
+_FONT = "DejaVu Sans"
+_DPI, _MOST_PIXELS = 170, 8000
+_LONGEST_LABEL = 24
+_STYLE = {
+    "font.size": 9,
+    "text.color": INK,
+    "text.parse_math": False,
+    "axes.edgecolor": GREY,
+    "axes.labelcolor": INK,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "grid.color": "#e8eaed",
+    # Publishers refuse the default, Type 3.
+    "pdf.fonttype": 42,
+}
+
+
+class Labels:
+    """Names cut to fit a figure, and still distinct. A character that no installed font has is spelt out."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        names = list(dict.fromkeys(names))
+        self.fonts, missing = _fonts_for({character for name in names for character in printable(name)})
+        spelt = {ord(character): ascii(character)[1:-1] for character in missing}
+        short = {name: _shortened(printable(name).translate(spelt)) for name in names}
+        uses, seen = Counter(short.values()), Counter[str]()
+        self._labels = {}
+        for name, label in short.items():
+            seen[label] += 1
+            self._labels[name] = label if uses[label] == 1 else f"{label} #{seen[label]}"
+
+    def __call__(self, text: str) -> str:
+        return self._labels.get(text, text)
+
+
+@contextmanager
+def styled(labels: Labels) -> Iterator[None]:
+    """Our style alone, whatever the user's is. Theirs comes back afterwards."""
+    settings: dict[Any, Any] = _STYLE | {"font.family": labels.fonts}
+    with style.context(["default", settings]):
+        yield
+
+
+def new_figure(width: float, height: float) -> Figure:
+    return Figure(figsize=(width, height), dpi=min(_DPI, _MOST_PIXELS / max(width, height)))
+
+
+def as_image(figure: Figure) -> Image.Image:
+    pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
+    return Image.frombytes("RGBA", size, pixels).convert("RGB")
+
+
+def as_png(image: Image.Image, dpi: float) -> bytes:
+    image.save(file := io.BytesIO(), "PNG", dpi=(dpi, dpi), compress_level=4)
+    return file.getvalue()
+
+
+def as_small_png(image: Image.Image) -> bytes:
+    """With a palette, for the page. Median cut keeps white pure."""
+    image.quantize(128, Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE).save(file := io.BytesIO(), "PNG")
+    return file.getvalue()
+
+
+def as_pdf(figure: Figure) -> bytes:
+    figure.savefig(file := io.BytesIO(), format="pdf", metadata={"CreationDate": None})
+    return file.getvalue()
+
+
+def _shortened(text: str) -> str:
+    """The end of a long name often tells it from its siblings."""
+    return text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 11]}…{text[-10:]}"
+
+
+def _fonts_for(characters: set[str]) -> tuple[list[str], set[str]]:
+    """The font families that draw the characters, and the characters that none does."""
+    regular = (
+        font for font in font_manager.fontManager.ttflist if (font.style, font.weight) == ("normal", 400)
+    )
+    families, missing = [_FONT], characters
+    for font in sorted(regular, key=lambda font: (font.name != _FONT, font.name)):
+        # Matplotlib's font of last resort has a box for everything.
+        if missing and not font.name.startswith("Last Resort"):
+            with suppress(OSError, RuntimeError):
+                glyphs = font_manager.get_font(font.fname).get_charmap()
+                if found := {character for character in missing if ord(character) in glyphs}:
+                    families, missing = [*families, font.name], missing - found
+    return list(dict.fromkeys(families)), missing

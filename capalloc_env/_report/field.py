@@ -1,0 +1,96 @@
+"""The finished runs, arranged for comparing: who ran what, and on which scenarios they can be ranked."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from .._exact.score import solve
+from ..harness import Results, Run
+
+Record = dict[str, Any]
+
+_YARDSTICKS = ("capalloc_env.baselines:Optimal", "capalloc_env.baselines:AcceptAll")
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """A learner's finished runs, by scenario."""
+
+    name: str
+    by_problem: dict[str, list[Run]]
+
+    @property
+    def runs(self) -> list[Run]:
+        return [run for runs in self.by_problem.values() for run in runs]
+
+    @property
+    def seasons(self) -> int:
+        return max(run.final.seasons for run in self.runs)
+
+    @property
+    def is_yardstick(self) -> bool:
+        """The two ends of the scale, which are nobody's rivals."""
+        return self.runs[0].source in _YARDSTICKS
+
+    def on(self, problems: list[str]) -> "Entrant":
+        return Entrant(self.name, {name: self.by_problem[name] for name in problems})
+
+    def strata(self, measure: Callable[[Run], float | None]) -> list[list[float]]:
+        """Each scenario's values, without the scenarios that have none."""
+        measured = ([measure(run) for run in runs] for runs in self.by_problem.values())
+        return [kept for values in measured if (kept := [value for value in values if value is not None])]
+
+    def describe(self) -> Record:
+        """What must stand beside any of its scores."""
+        runs, seeds = self.runs, [len(runs) for runs in self.by_problem.values()]
+        return {
+            "learner": self.name,
+            "sees": runs[0].sees,
+            "budget": max(run.budget for run in runs),
+            "seasons": self.seasons,
+            "fewest_seasons": min(run.final.seasons for run in runs),
+            "seeds": max(seeds),
+            "fewest_seeds": min(seeds),
+            "estimated": any(run.final.interval is not None for run in runs),
+        }
+
+
+class Field:
+    """Everyone who took part.
+
+    Attributes:
+        entrants: Every learner that finished a run, with all its runs.
+        problems: The scenarios with a finished run.
+        shared: The scenarios that all ranked learners finished. Scores across scenarios use these alone.
+        ranked: The learners that finished the shared scenarios, with their runs on those.
+        unranked: The others, with all their runs.
+    """
+
+    def __init__(self, results: Results) -> None:
+        self.results = results
+        done: dict[str, dict[str, list[Run]]] = {}
+        for run in results.runs:
+            if run.status == "done" and run.checkpoints:
+                done.setdefault(run.learner, {}).setdefault(run.problem, []).append(run)
+        self.entrants = [Entrant(name, done[name]) for name in sorted(done)]
+        self.problems = [name for name in results.problems if any(name in runs for runs in done.values())]
+        self.optima = {name: solve(results.problems[name]) for name in self.problems}
+        shared = _shared_problems(self.entrants)
+        self.shared = [name for name in self.problems if name in shared]
+        self.ranked = [each.on(self.shared) for each in self.entrants if shared <= each.by_problem.keys()]
+        self.unranked = [each for each in self.entrants if not shared <= each.by_problem.keys()]
+
+    def in_seasons(self, run: Run, revenue: float) -> float:
+        """An amount as a number of seasons' optimal revenue, which compares across scenarios."""
+        best = self.optima[run.problem].expected_revenue
+        return revenue / best if best else 0.0
+
+
+def _shared_problems(entrants: list[Entrant]) -> set[str]:
+    """Scenarios are given up to rank one more learner, as long as more than half of them remain."""
+    finished = sorted((set(each.by_problem) for each in entrants), key=len, reverse=True)
+    shared = finished[0] if finished else set()
+    for problems in finished:
+        if 2 * len(shared & problems) > len(finished[0]):
+            shared = shared & problems
+    return shared

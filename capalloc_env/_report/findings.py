@@ -1,0 +1,101 @@
+"""The result in plain words. A learner is compared with those that saw the same, and only as runs allow."""
+
+from functools import partial
+
+from .._learning.task import VIEWS
+from .field import Field, Record
+from .wording import count, digits, interval, listed, percent, seasons_had
+
+_HARDEST_FIRST = ("sales", "demand", "distributions", "fares")
+
+
+def findings(field: Field, leaderboard: list[Record], pairs: list[Record]) -> list[str]:
+    """A paragraph for each thing that learners may see."""
+    if not leaderboard:
+        return ["No run has finished, so there is nothing to compare."]
+    rivals = {each.name for each in field.ranked if not each.is_yardstick}
+    duels = {(pair["learner"], pair["rival"]): pair for pair in pairs}
+    groups = (
+        [row for row in leaderboard if row["sees"] == view and row["learner"] in rivals]
+        for view in _HARDEST_FIRST
+    )
+    paragraphs = [" ".join([_best_of(group), *_verdicts(group, duels)]) for group in groups if group]
+    return paragraphs or ["Only yardsticks are ranked, so there is no learner to judge."]
+
+
+def notes(field: Field, leaderboard: list[Record], unfinished: list[Record]) -> list[str]:
+    """What a reader must know so as not to be misled by the scores."""
+    left_out = [name for name in field.problems if name not in field.shared]
+    failed = sorted({row["learner"] for row in unfinished if row["status"] == "failed"})
+    gapless = {run.problem for each in field.ranked for run in each.runs if run.final.gap_closed is None}
+    cases = {
+        "Scores across scenarios leave out {}, which not every ranked learner finished.": left_out,
+        "Not ranked, for lack of scenarios, and so scored on others than the rest: {}.": [
+            each.name for each in field.unranked
+        ],
+        "Runs of {} failed. Scores count finished runs alone, which may flatter.": failed,
+        "One seed gives no interval, so there is none for {}.": [
+            row["learner"] for row in leaderboard if row["fewest_seeds"] == 1
+        ],
+        "~ marks scores estimated by simulation, because the policy has memory: {}.": [
+            row["learner"] for row in leaderboard if row["estimated"]
+        ],
+        "Gap closed leaves out {}, where accepting everyone is optimal.": sorted(gapless),
+    }
+    return [sentence.format(listed(names)) for sentence, names in cases.items() if names]
+
+
+def _best_of(group: list[Record]) -> str:
+    best, view = group[0], VIEWS[group[0]["sees"]]
+    loss = 1 - best["revenue_ratio"]
+    about = "about " if best["estimated"] else ""
+    result = f"it fell {about}{digits(100 * loss, 2)}% short of" if loss > 0 else f"it {about}matched"
+    result += " the optimal revenue"
+    if best["seasons"]:
+        result = f"after {seasons_had(best)} {result}"
+    if len(group) == 1:
+        return f"Seeing {view}, {best['learner']} had no rival: {result}."
+    place = "shared the highest score" if group[1]["rank"] == best["rank"] else "scored highest"
+    return f"Of the {len(group)} learners that saw {view}, {best['learner']} {place}: {result}."
+
+
+def _verdicts(group: list[Record], duels: dict[tuple[str, str], Record]) -> list[str]:
+    """One learner beats another only if the interval of its chance to win lies above a half."""
+    best, others = group[0], {row["learner"]: row for row in group[1:]}
+    beaten, better, close, untested = [], [], [], []
+    for name in others:
+        pair = duels.get((best["learner"], name))
+        if pair is None or pair["probability_low"] is None:
+            untested.append(name)
+        elif pair["probability_low"] > 0.5:
+            beaten.append(name)
+        elif pair["probability_high"] < 0.5:
+            better.append(name)
+        else:
+            close.append(name)
+    sentences = [_victory([duels[best["learner"], name] for name in beaten])] if beaten else []
+    unequal = [f"{name} had {seasons_had(row)}" for name, row in others.items() if _differ(row, best)]
+    cases = {
+        "Yet run for run it lost to {} more often than not.": better,
+        "These runs do not tell it apart from {}.": close,
+        "Too few seeds are shared to test it against {}.": untested,
+        "This is not like for like: {}.": unequal,
+    }
+    return sentences + [sentence.format(listed(names)) for sentence, names in cases.items() if names]
+
+
+def _differ(row: Record, other: Record) -> bool:
+    """A learner may end a little short of its budget, as when it spends seasons in batches."""
+    return bool(min(row["seasons"], other["seasons"]) < 0.9 * max(row["seasons"], other["seasons"]))
+
+
+def _victory(pairs: list[Record]) -> str:
+    closest = min(pairs, key=lambda pair: pair["probability"])
+    whole = partial(percent, decimals=0)
+    limits = interval(closest, "probability", whole)
+    runs = count(closest["wins"] + closest["ties"] + closest["losses"], "paired run")
+    against = f" against {closest['rival']}, the closest," if len(pairs) > 1 else ""
+    return (
+        f"It beat {listed([pair['rival'] for pair in pairs])}: its chance to win{against} is "
+        f"{whole(closest['probability'])} ({f'95% interval {limits}, ' if limits else ''}{runs})."
+    )

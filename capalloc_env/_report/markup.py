@@ -1,0 +1,113 @@
+"""A table as CSV, Markdown or LaTeX. In each of them a user's text stays text."""
+
+import csv
+import io
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from .field import Record
+
+_LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
+    **{character: f"{{{character}}}" for character in "[]*`"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "–": "--",
+    "−": "$-$",
+    "≈": r"$\approx$",
+}
+
+
+class Cell(NamedTuple):
+    """`detail` is set smaller. `shade` is the cell's place on a heat map's colour scale, from 0 to 1."""
+
+    text: str
+    detail: str = ""
+    shade: float | None = None
+
+    def __str__(self) -> str:
+        return f"{self.text} ({self.detail})" if self.detail else self.text
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first `words` columns are set left, and the others right. `colours` names a matplotlib scale."""
+
+    caption: str
+    headers: list[Cell]
+    rows: list[list[Cell]]
+    words: int = 1
+    colours: str | None = None
+
+
+def printable(text: object) -> str:
+    """On one line, with control characters spelt out."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
+
+
+def as_csv(records: list[Record]) -> bytes:
+    """Unrounded. The byte-order mark tells Excel that it is UTF-8."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(records[0])
+    writer.writerows([_no_formula(value) for value in record.values()] for record in records)
+    return text.getvalue().encode("utf-8-sig")
+
+
+def as_markdown(table: Table) -> bytes:
+    rows = _padded(table, _markdown_text)
+    rule = [
+        ":".ljust(len(cell), "-") if column < table.words else ":".rjust(len(cell), "-")
+        for column, cell in enumerate(rows[0])
+    ]
+    lines = [f"| {' | '.join(row)} |" for row in (rows[0], rule, *rows[1:])]
+    return "\n".join([*lines, "", _markdown_text(printable(table.caption)), ""]).encode()
+
+
+def as_latex(table: Table) -> bytes:
+    """A `tabular` to \\input inside one's own `table`."""
+    header, *rows = (f"{' & '.join(row)} \\\\" for row in _padded(table, _latex_text))
+    columns = "l" * table.words + "r" * (len(table.headers) - table.words)
+    lines = [
+        f"% {_latex_text(printable(table.caption))}",
+        r"% Needs \usepackage{booktabs}.",
+        f"\\begin{{tabular}}{{{columns}}}",
+        *(r"\toprule", header, r"\midrule", *rows, r"\bottomrule"),
+        r"\end{tabular}",
+    ]
+    return "\n".join([*lines, ""]).encode()
+
+
+def _padded(table: Table, escape: Callable[[str], str]) -> list[list[str]]:
+    """Columns line up in the source too."""
+    rows = [[escape(printable(cell)) for cell in row] for row in (table.headers, *table.rows)]
+    widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        [
+            cell.ljust(width) if column < table.words else cell.rjust(width)
+            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ]
+        for row in rows
+    ]
+
+
+def _no_formula(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    text = printable(value)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def _markdown_text(text: str) -> str:
+    text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return re.sub(r"[\\`*_\[\]|~$@]|:(?=\S)|(?<=www)\.", r"\\\g<0>", text)
+
+
+def _latex_text(text: str) -> str:
+    # Two hyphens would join into a dash.
+    return "-{}".join(part.translate(str.maketrans(_LATEX)) for part in re.split("-(?=-)", text))

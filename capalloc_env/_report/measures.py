@@ -1,0 +1,144 @@
+"""The statistics of one learner, or of one pair, as plain records."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from .._exact.recursion import TIE
+from ..harness import Checkpoint, Run
+from .field import Entrant, Field, Record
+from .intervals import Estimate, Strata, iqm, iqm_of_losses, share, weights_of
+
+_MOST_POINTS = 30
+_TOLERANCES = [float(f"{digit}e{power}") for power in range(-6, 0) for digit in (1, 2, 5)] + [1.0]
+
+
+def summary(field: Field, entrant: Entrant) -> Record:
+    """The final policies' scores, and what it took to get them."""
+    gaps = entrant.strata(lambda run: None if (gap := run.final.gap_closed) is None else _short_of_one(gap))
+    regret = iqm(entrant.strata(lambda run: field.in_seasons(run, run.final.regret)))
+    return (
+        entrant.describe()
+        | _columns("revenue_ratio", _loss(entrant, lambda run: run.final).complement())
+        | _columns("gap_closed", iqm_of_losses(gaps).complement() if gaps else None)
+        | _seasons_to_close(entrant, 90)
+        | _seasons_to_close(entrant, 99)
+        | _columns("regret", regret if entrant.seasons else None)
+        | {"seconds": _median(entrant.strata(lambda run: run.final.seconds))}
+    )
+
+
+def curve(field: Field, entrant: Entrant) -> list[Record]:
+    """Loss and regret by seasons. Between its checkpoints, and after its last, a run keeps its policy."""
+
+    def point(seasons: int) -> Record:
+        latest = partial(_latest, seasons)
+        regret = iqm(entrant.strata(lambda run: field.in_seasons(run, latest(run).regret)))
+        return (
+            {"learner": entrant.name, "sees": entrant.runs[0].sees, "seasons": seasons}
+            | _columns("loss", _loss(entrant, latest))
+            | _columns("regret", regret)
+        )
+
+    return [point(seasons) for seasons in _curve_seasons(entrant.runs)]
+
+
+def profile(entrant: Entrant) -> list[Record]:
+    """The share of runs that end within each tolerance of the optimum."""
+    losses = entrant.strata(lambda run: _short_of_one(run.final.revenue_ratio))
+    about = {"learner": entrant.name, "sees": entrant.runs[0].sees, "seasons": entrant.seasons}
+    certain = _is_fixed(entrant)
+
+    def within(tolerance: float) -> Estimate:
+        return share([[loss <= tolerance + TIE for loss in stratum] for stratum in losses], certain=certain)
+
+    return [about | {"loss": limit} | _columns("share", within(limit)) for limit in _TOLERANCES]
+
+
+def duel(learner: Entrant, rival: Entrant) -> Record | None:
+    """The chance that `learner` ends above `rival` on the same scenario and seed; a tie counts half."""
+    theirs = {(run.problem, run.seed): run.final.revenue_ratio for run in rival.runs}
+
+    def outcome(run: Run) -> float | None:
+        if (other := theirs.get((run.problem, run.seed))) is None:
+            return None
+        lead = run.final.revenue_ratio - other
+        return 0.5 if abs(lead) <= TIE else float(lead > 0)
+
+    if not (outcomes := learner.strata(outcome)):
+        return None
+    every = [each for stratum in outcomes for each in stratum]
+    return {
+        "learner": learner.name,
+        "sees": learner.runs[0].sees,
+        "seasons": learner.seasons,
+        "rival": rival.name,
+        "rival_sees": rival.runs[0].sees,
+        "rival_seasons": rival.seasons,
+        **_columns("probability", share(outcomes, certain=_is_fixed(learner) and _is_fixed(rival))),
+        "wins": every.count(1),
+        "ties": every.count(0.5),
+        "losses": every.count(0),
+        "scenarios": len(outcomes),
+    }
+
+
+def _columns(name: str, estimate: Estimate | None) -> Record:
+    return dict(zip((name, f"{name}_low", f"{name}_high"), estimate or (None, None, None), strict=True))
+
+
+def _short_of_one(score: float) -> float:
+    """Rounding must not leave the optimum a hair above or below itself."""
+    return 0.0 if abs(1 - score) <= TIE else 1 - score
+
+
+def _loss(entrant: Entrant, checkpoint: Callable[[Run], Checkpoint]) -> Estimate:
+    return iqm_of_losses(entrant.strata(lambda run: _short_of_one(checkpoint(run).revenue_ratio)))
+
+
+def _is_fixed(entrant: Entrant) -> bool:
+    """Whether no seed could give another result: it uses no seasons, and all its seeds agree."""
+    scores = entrant.strata(lambda run: run.final.revenue_ratio)
+    return not entrant.seasons and all(min(stratum) == max(stratum) for stratum in scores)
+
+
+def _median(strata: Strata) -> float:
+    """Always one of the values, so that it may be infinite: the least that half of the runs do not exceed."""
+    values = np.concatenate(strata)
+    order = np.argsort(values)
+    return float(values[order][np.searchsorted(np.cumsum(weights_of(strata)[order]), 0.5 - 1e-9)])
+
+
+def _seasons_to_close(entrant: Entrant, percent: int) -> Record:
+    """A run that never gets there counts as slower than all that do, and is not left out."""
+
+    def needed(run: Run) -> float | None:
+        if run.final.gap_closed is None:
+            return None
+        seasons = run.seasons_to_close(percent / 100)
+        return math.inf if seasons is None else seasons
+
+    strata = entrant.strata(needed)
+    median = _median(strata) if strata else math.inf
+    reached = share([[each < math.inf for each in stratum] for stratum in strata]).value if strata else None
+    return {
+        f"seasons_to_{percent}": int(median) if median < math.inf else None,
+        f"reached_{percent}": reached,
+    }
+
+
+def _latest(seasons: int, run: Run) -> Checkpoint:
+    return run.checkpoints[bisect_right(run.checkpoints, seasons, key=lambda each: each.seasons) - 1]
+
+
+def _curve_seasons(runs: list[Run]) -> list[int]:
+    """From the first count at which every run has a policy; thinned evenly on a log scale if many."""
+    first = max(run.checkpoints[0].seasons for run in runs)
+    counts = sorted({each.seasons for run in runs for each in run.checkpoints if each.seasons >= first})
+    if len(counts) <= _MOST_POINTS:
+        return counts
+    targets = np.geomspace(max(counts[0], 1), counts[-1], _MOST_POINTS).round()
+    return sorted({counts[bisect_right(counts, target) - 1] for target in targets})

@@ -1,0 +1,61 @@
+"""Numbers and lists as a reader sees them."""
+
+from collections.abc import Callable, Sequence
+
+from .._learning.task import VIEWS
+from .field import Record
+
+NOTHING = "–"
+
+_MOST_NAMED = 6
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(names: Sequence[str]) -> str:
+    if len(names) > _MOST_NAMED:
+        names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} others"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def span(record: Record, key: str) -> str:
+    """Seeds or seasons, as a range where the runs differ."""
+    least, most = record[f"fewest_{key}"], record[key]
+    return f"{most:,}" if least == most else f"{least:,}–{most:,}"
+
+
+def seasons_had(record: Record) -> str:
+    return f"{span(record, 'seasons')} season{'' if record['seasons'] == 1 else 's'}"
+
+
+def had(record: Record) -> str:
+    """What a learner saw, and for how long."""
+    return VIEWS[record["sees"]] + (f", {seasons_had(record)}" if record["seasons"] else "")
+
+
+def ratio(value: float) -> str:
+    return f"{value:.5f}"
+
+
+def percent(value: float, decimals: int = 1) -> str:
+    return f"{value:z,.{decimals}%}".replace("-", "−")
+
+
+def digits(value: float, significant: int = 3) -> str:
+    """Rounded, with no exponent."""
+    return f"{float(f'{value:.{significant}g}'):z,.8f}".rstrip("0").rstrip(".").replace("-", "−")
+
+
+def score(record: Record, key: str, show: Callable[[float], str]) -> str:
+    """Marked with ~ if it comes from simulation."""
+    if record[key] is None:
+        return NOTHING
+    return ("~" if record.get("estimated") else "") + show(record[key])
+
+
+def interval(record: Record, key: str, show: Callable[[float], str]) -> str:
+    """Empty if there is none, or if it has no width."""
+    low, high = record[f"{key}_low"], record[f"{key}_high"]
+    return "" if low == high else f"{show(low)} to {show(high)}"
