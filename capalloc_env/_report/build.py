@@ -13,8 +13,8 @@ from PIL.Image import Image
 from . import canvas, exports, files, tables, wording
 from .charts import Chart, Charts
 from .comparison import Comparison
-from .draw_chart import draw_chart, grid_of
-from .draw_heat import colours, draw_heat
+from .draw_chart import draw_chart, panel_boxes
+from .draw_heat import colour, draw_heat
 from .field import Field, Record
 from .levels import final_levels
 from .markup import Table, printable
@@ -42,9 +42,9 @@ class _Builder:
 
     def __init__(self, field: Field, comparison: Comparison, *, with_files: bool) -> None:
         self._field, self._comparison, self._with_files = field, comparison, with_files
-        self._charts = Charts(field, comparison)
         classes = [name for problem in field.results.problems.values() for name in problem.names]
         self.labels = canvas.Labels([*(each.name for each in field.entrants), *field.problems, *classes])
+        self._charts = Charts(field, comparison, self.labels)
         self.files: dict[str, bytes] = {}
 
     def page(self) -> bytes:
@@ -101,16 +101,14 @@ class _Builder:
         image = canvas.as_image(figure)
         if self._with_files:
             self._keep(name, figure, image)
-        rows, columns = grid_of(chart)
-        width, height = image.width // columns, image.height // rows
         panels = []
-        for position, (title, lines) in enumerate(chart.panels.items()):
-            left, top = position % columns * width, position // columns * height
-            picture = canvas.as_small_png(image.crop((left, top, left + width, top + height)))
+        for box, (title, lines) in zip(panel_boxes(figure, chart), chart.panels.items(), strict=True):
+            picture = image.crop(box)
             names = ", ".join(line.name for line in lines)
             alt = f"{chart.y.label}, by {chart.x.label.lower()}. {title}: {names}"
-            panels.append({"alt": alt, "data": base64.b64encode(picture).decode()})
-        return {"name": name, "panels": panels, "width": width, "height": height}
+            data = base64.b64encode(canvas.as_small_png(picture)).decode()
+            panels.append({"alt": alt, "data": data, "width": picture.width, "height": picture.height})
+        return {"name": name, "panels": panels, "footer": chart.footer}
 
     def _keep(self, name: str, figure: Figure, image: Image) -> None:
         self.files[f"figures/{name}.png"] = canvas.as_png(image, figure.dpi)
@@ -137,5 +135,5 @@ def _render(content: Record) -> bytes:
         lstrip_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    helpers = {"colours": colours, "count": wording.count, "digits": wording.digits}
+    helpers = {"colour": colour, "count": wording.count, "digits": wording.digits}
     return environment.get_template("report.html").render(content | helpers).encode(errors="backslashreplace")

@@ -29,7 +29,7 @@ _STYLE = {
     "xtick.color": GREY,
     "ytick.color": GREY,
     "grid.color": "#e8eaed",
-    # Publishers refuse the default, Type 3.
+    # Publishers refuse the default, Type 3. Embedding a face is slow, so the figures use no bold.
     "pdf.fonttype": 42,
 }
 

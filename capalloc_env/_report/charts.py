@@ -8,12 +8,12 @@ from typing import NamedTuple
 from .._learning.task import VIEWS
 from .comparison import Comparison
 from .field import Field, Record
-from .wording import had
+from .tables import extent
+from .wording import had, listed, seasons_had
 
 MOST_LINES = 6
 
 _AGENTS = "capalloc_env.agents"
-_SHORT_VIEWS = {"distributions": "knows demand", "fares": "fares only"}
 
 
 class Line(NamedTuple):
@@ -41,7 +41,7 @@ class Mark(NamedTuple):
     """A level line across every panel, for a policy that uses no seasons."""
 
     name: str
-    detail: str
+    sees: str
     y: float
 
 
@@ -50,6 +50,7 @@ class Chart:
     panels: dict[str, list[Line]]
     x: Axis
     y: Axis
+    footer: str
     marks: list[Mark] = field(default_factory=list)
 
 
@@ -58,33 +59,47 @@ _LOSS = Axis("Revenue lost against the optimum", percent=True)
 
 
 class Charts:
-    def __init__(self, field: Field, comparison: Comparison) -> None:
-        self._comparison = comparison
+    def __init__(self, field: Field, comparison: Comparison, label: Callable[[str], str]) -> None:
+        self._label = label
+        self._comparison, self._extent = comparison, extent(comparison)
         self._rows = {row["learner"]: row for row in comparison["leaderboard"]}
         self._panels = _panels(field, self._rows)
         names = [name for panel in self._panels.values() for name in panel]
         self._styles = {name: position % MOST_LINES for position, name in enumerate(names)}
 
     def learning(self, problem: str | None = None) -> Chart:
-        points = self._comparison["curves"]
+        """Over the shared scenarios, or on one."""
+        points, over = self._comparison["curves"], self._extent
         if problem is not None:
+            over = f"seeds on {self._label(problem)}"
             points = [each for each in self._comparison["curves_by_scenario"] if each["problem"] == problem]
         marks = [
-            Mark(each["learner"], _SHORT_VIEWS.get(each["sees"], "no seasons"), each["loss"])
+            Mark(each["learner"], VIEWS[each["sees"]], each["loss"])
             for each in points
             if not self._rows[each["learner"]]["seasons"] and each["loss"] > 0
         ]
         spent = [each for each in points if each["seasons"]]
-        return Chart(self._lines(spent, "seasons", "loss"), _SEASONS, _LOSS, marks)
+        lines = self._lines(spent, "seasons", "loss")
+        footer = _footer(f"Interquartile means over {over}", lines) + self._explain(marks)
+        return Chart(lines, _SEASONS, _LOSS, footer, marks)
 
     def regret(self) -> Chart:
         spent = [each for each in self._comparison["curves"] if each["seasons"]]
         axis = Axis("Regret, in seasons of optimal revenue", least=0.01)
-        return Chart(self._lines(spent, "seasons", "regret"), _SEASONS, axis)
+        lines = self._lines(spent, "seasons", "regret")
+        return Chart(lines, _SEASONS, axis, _footer(f"Interquartile means over {self._extent}", lines))
 
     def profiles(self) -> Chart:
-        lines = self._lines(self._comparison["profiles"], "loss", "share", had)
-        return Chart(lines, _LOSS, Axis("Runs that lose no more", log=False, percent=True))
+        lines = self._lines(self._comparison["profiles"], "loss", "share", _beyond_title)
+        axis = Axis("Runs that lose no more", log=False, percent=True)
+        return Chart(lines, _LOSS, axis, _footer(f"Final policies over {self._extent}", lines))
+
+    def _explain(self, marks: list[Mark]) -> str:
+        names = {
+            view: [self._label(mark.name) for mark in marks if mark.sees == view] for view in VIEWS.values()
+        }
+        saw = "; ".join(f"{listed(some)} saw {view}" for view, some in names.items() if some)
+        return f" Dashed lines use no seasons: {saw}." if marks else ""
 
     def _lines(
         self, points: list[Record], x: str, y: str, detail: Callable[[Record], str] = lambda _: ""
@@ -103,6 +118,18 @@ class Charts:
         return {title: lines for title, lines in panels.items() if lines}
 
 
+def _beyond_title(row: Record) -> str:
+    """What a learner had, less what its panel's title says."""
+    return seasons_had(row) if row["seasons"] else had(row)
+
+
+def _footer(about: str, panels: dict[str, list[Line]]) -> str:
+    limits = (
+        pair for lines in panels.values() for line in lines for pair in zip(line.low, line.high, strict=True)
+    )
+    return about + (", with 95% intervals." if any(low < high for low, high in limits) else ".")
+
+
 def _panels(field: Field, rows: dict[str, Record]) -> dict[str, list[str]]:
     """Learners' names by panel title. A crowded view sets its agents apart, and then splits evenly."""
     agents = {each.name for each in field.entrants if each.runs[0].source.startswith(_AGENTS)}
@@ -110,8 +137,9 @@ def _panels(field: Field, rows: dict[str, Record]) -> dict[str, list[str]]:
     for view, words in VIEWS.items():
         names = [name for name, row in rows.items() if row["seasons"] and row["sees"] == view]
         apart = [name for name in names if name in agents and len(names) > MOST_LINES]
-        groups[f"Seeing {words}"] = [name for name in names if name not in apart]
-        groups[f"Seeing {words}: RL agents"] = apart
+        title = f"Learning from {words.removeprefix('its ')}"
+        groups[title] = [name for name in names if name not in apart]
+        groups[f"{title}: RL agents"] = apart
     groups["Using no seasons"] = [name for name, row in rows.items() if not row["seasons"]]
     panels = {}
     for title, names in groups.items():

@@ -12,17 +12,15 @@ from .markup import Cell, Table
 
 # In inches.
 _LETTER, _ROW, _LINE, _MARGIN, _LEAST_WIDTH = 0.075, 0.27, 0.15, 0.12, 5.5
+# Without their dark ends, black text reads on all of a scale. The colour-blind can follow both.
+_LIGHT_PARTS = {"YlGnBu": (0, 0.56), "PuOr": (0.24, 0.76)}
 
 
-def colours(table: Table, cell: Cell) -> tuple[str, str]:
-    """A cell's background, and the colour of text that reads on it."""
+def colour(table: Table, cell: Cell) -> str:
     if cell.shade is None or table.colours is None:
-        return "#ffffff", "#000000"
-    # The scales' darkest ends are left out.
-    shade = min(max(cell.shade, 0), 1)
-    rgb = colormaps[table.colours](0.15 + 0.7 * shade if table.colours == "PuOr" else 0.85 * shade)[:3]
-    luminance = np.dot(np.power(rgb, 2.2), [0.2126, 0.7152, 0.0722])
-    return to_hex(rgb), "#000000" if luminance > 0.18 else "#ffffff"
+        return "#ffffff"
+    (low, high), shade = _LIGHT_PARTS[table.colours], min(max(cell.shade, 0), 1)
+    return to_hex(colormaps[table.colours](low + (high - low) * shade))
 
 
 def draw_heat(table: Table, title: str, labels: Labels) -> Figure:
@@ -42,18 +40,18 @@ def draw_heat(table: Table, title: str, labels: Labels) -> Figure:
     axes = figure.add_axes((0, 0, 1, 1), xlim=(-left - _MARGIN, right + _MARGIN))
     axes.set_ylim(bottom + _MARGIN, -top - _MARGIN)
     axes.set_axis_off()
-    axes.text(-left, -top, title, va="top", size=10, weight="bold")
+    axes.text(-left, -top, title, va="top", size=11)
     axes.text(-left, bottom, "\n".join(caption), va="bottom", size=8, color=GREY)
     for column, header in enumerate(headers):
         rotation, side = (45, "left") if slant else (0, "center")
         axes.text((column + 0.5) * step, -0.08, header, rotation=rotation, rotation_mode="anchor", ha=side)
-    painted = [[colours(table, cell) for cell in row] for row in cells]
+    painted = [[to_rgb(colour(table, cell)) for cell in row] for row in cells]
     edges = np.arange(len(headers) + 1) * step, np.arange(len(cells) + 1) * _ROW
-    axes.pcolormesh(*edges, [[to_rgb(ground) for ground, _ in row] for row in painted], ec="white", lw=0.5)
+    axes.pcolormesh(*edges, painted, ec="white", lw=0.5)
     for position, (label, *row) in enumerate(table.rows):
         baseline = (position + 0.66) * _ROW
         axes.text(-left, baseline, labels(label.text))
         axes.text(names - left, baseline, label.detail, size=7.5, color=GREY)
-        for column, (cell, (_, ink)) in enumerate(zip(row, painted[position], strict=True)):
-            axes.text((column + 0.5) * step, baseline, cell.text, ha="center", size=8, color=ink)
+        for column, cell in enumerate(row):
+            axes.text((column + 0.5) * step, baseline, cell.text, ha="center", size=8, color="black")
     return figure

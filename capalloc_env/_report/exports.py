@@ -42,10 +42,9 @@ def _final_runs(field: Field) -> Iterator[Record]:
 
 def _matrices(field: Field) -> Record:
     """For each measure, its tasks, and each learner's (runs, tasks) matrix. A row is a seed."""
-    gapless = {run.problem for each in field.ranked for run in each.runs if run.final.gap_closed is None}
     tasks = {
         "revenue_ratio": field.shared,
-        "gap_closed": [name for name in field.shared if name not in gapless],
+        "gap_closed": [name for name in field.shared if name not in field.gapless],
     }
     seeds = {each.name: _whole_seeds(each) for each in field.ranked}
     finals = {run.key: run.final for each in field.ranked for run in each.runs}

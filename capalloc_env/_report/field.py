@@ -9,7 +9,8 @@ from ..harness import Results, Run
 
 Record = dict[str, Any]
 
-_YARDSTICKS = ("capalloc_env.baselines:Optimal", "capalloc_env.baselines:AcceptAll")
+_OPTIMAL = "capalloc_env.baselines:Optimal"
+_YARDSTICKS = (_OPTIMAL, "capalloc_env.baselines:AcceptAll")
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,10 @@ class Entrant:
     @property
     def seasons(self) -> int:
         return max(run.final.seasons for run in self.runs)
+
+    @property
+    def is_optimum(self) -> bool:
+        return self.runs[0].source == _OPTIMAL
 
     @property
     def is_yardstick(self) -> bool:
@@ -64,6 +69,7 @@ class Field:
         shared: The scenarios that all ranked learners finished. Scores across scenarios use these alone.
         ranked: The learners that finished the shared scenarios, with their runs on those.
         unranked: The others, with all their runs.
+        gapless: The shared scenarios on which accepting everyone is optimal.
     """
 
     def __init__(self, results: Results) -> None:
@@ -79,6 +85,9 @@ class Field:
         self.shared = [name for name in self.problems if name in shared]
         self.ranked = [each.on(self.shared) for each in self.entrants if shared <= each.by_problem.keys()]
         self.unranked = [each for each in self.entrants if not shared <= each.by_problem.keys()]
+        self.gapless = {
+            run.problem for each in self.ranked for run in each.runs if run.final.gap_closed is None
+        }
 
     def in_seasons(self, run: Run, revenue: float) -> float:
         """An amount as a number of seasons' optimal revenue, which compares across scenarios."""

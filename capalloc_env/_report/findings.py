@@ -1,10 +1,8 @@
 """The result in plain words. A learner is compared with those that saw the same, and only as runs allow."""
 
-from functools import partial
-
 from .._learning.task import VIEWS
 from .field import Field, Record
-from .wording import count, digits, interval, listed, percent, seasons_had
+from .wording import count, digits, listed, percent, seasons_had
 
 _HARDEST_FIRST = ("sales", "demand", "distributions", "fares")
 
@@ -26,11 +24,13 @@ def findings(field: Field, leaderboard: list[Record], pairs: list[Record]) -> li
 def notes(field: Field, leaderboard: list[Record], unfinished: list[Record]) -> list[str]:
     """What a reader must know so as not to be misled by the scores."""
     left_out = [name for name in field.problems if name not in field.shared]
+    ranked = {each.name for each in field.ranked}
+    lacking = [
+        each.name for each in field.entrants if each.name in ranked and set(left_out) - each.by_problem.keys()
+    ]
     failed = sorted({row["learner"] for row in unfinished if row["status"] == "failed"})
-    gapless = {run.problem for each in field.ranked for run in each.runs if run.final.gap_closed is None}
     cases = {
-        "Scores across scenarios leave out {}, which not every ranked learner finished.": left_out,
-        "Not ranked, for lack of scenarios, and so scored on others than the rest: {}.": [
+        "Not ranked, and scored only on the few scenarios that they finished: {}.": [
             each.name for each in field.unranked
         ],
         "Runs of {} failed. Scores count finished runs alone, which may flatter.": failed,
@@ -40,8 +40,13 @@ def notes(field: Field, leaderboard: list[Record], unfinished: list[Record]) -> 
         "~ marks scores estimated by simulation, because the policy has memory: {}.": [
             row["learner"] for row in leaderboard if row["estimated"]
         ],
-        "Gap closed leaves out {}, where accepting everyone is optimal.": sorted(gapless),
+        "Gap closed omits {}, where accepting everyone is optimal.": sorted(field.gapless),
     }
+    omitted = f"Scores across scenarios omit {listed(left_out)}, which {listed(lacking)} did not finish."
+    return [omitted] * bool(left_out) + _sentences(cases)
+
+
+def _sentences(cases: dict[str, list[str]]) -> list[str]:
     return [sentence.format(listed(names)) for sentence, names in cases.items() if names]
 
 
@@ -56,6 +61,7 @@ def _best_of(group: list[Record]) -> str:
     if len(group) == 1:
         return f"Seeing {view}, {best['learner']} had no rival: {result}."
     place = "shared the highest score" if group[1]["rank"] == best["rank"] else "scored highest"
+    view = view.replace("its", "their")
     return f"Of the {len(group)} learners that saw {view}, {best['learner']} {place}: {result}."
 
 
@@ -76,12 +82,12 @@ def _verdicts(group: list[Record], duels: dict[tuple[str, str], Record]) -> list
     sentences = [_victory([duels[best["learner"], name] for name in beaten])] if beaten else []
     unequal = [f"{name} had {seasons_had(row)}" for name, row in others.items() if _differ(row, best)]
     cases = {
-        "Yet run for run it lost to {} more often than not.": better,
+        "Yet it lost to {} in most paired runs.": better,
         "These runs do not tell it apart from {}.": close,
         "Too few seeds are shared to test it against {}.": untested,
         "This is not like for like: {}.": unequal,
     }
-    return sentences + [sentence.format(listed(names)) for sentence, names in cases.items() if names]
+    return sentences + _sentences(cases)
 
 
 def _differ(row: Record, other: Record) -> bool:
@@ -91,11 +97,16 @@ def _differ(row: Record, other: Record) -> bool:
 
 def _victory(pairs: list[Record]) -> str:
     closest = min(pairs, key=lambda pair: pair["probability"])
-    whole = partial(percent, decimals=0)
-    limits = interval(closest, "probability", whole)
-    runs = count(closest["wins"] + closest["ties"] + closest["losses"], "paired run")
-    against = f" against {closest['rival']}, the closest," if len(pairs) > 1 else ""
-    return (
-        f"It beat {listed([pair['rival'] for pair in pairs])}: its chance to win{against} is "
-        f"{whole(closest['probability'])} ({f'95% interval {limits}, ' if limits else ''}{runs})."
-    )
+    if len(pairs) == 1:
+        return f"It tends to beat {closest['rival']}: {_evidence(closest)}."
+    rivals = listed([pair["rival"] for pair in pairs])
+    return f"It tends to beat {rivals}. Against the closest, {closest['rival']}, {_evidence(closest)}."
+
+
+def _evidence(pair: Record) -> str:
+    low, high = (percent(pair[f"probability_{end}"], 0) for end in ("low", "high"))
+    if pair["probability_low"] == pair["probability_high"]:
+        return f"its chance to win, over {count(pair['scenarios'], 'scenario')}, is {low}"
+    runs = count(pair["wins"] + pair["ties"] + pair["losses"], "paired run")
+    ties = f" and tied {pair['ties']:,}" if pair["ties"] else ""
+    return f"it won {pair['wins']:,}{ties} of {runs}, so its chance to win is {low} to {high} (95% interval)"

@@ -19,7 +19,9 @@ def final_levels(field: Field, problem: str) -> list[Record]:
     records = []
     for entrant in field.entrants:
         runs = sorted(entrant.by_problem.get(problem, []), key=lambda run: run.final.revenue_ratio)
-        if not runs or (levels := _levels_of(field, run := runs[(len(runs) - 1) // 2])) is None:
+        if entrant.is_optimum or not runs:
+            continue
+        if (levels := _levels_of(field, run := runs[(len(runs) - 1) // 2])) is None:
             continue
         about = {"problem": problem, "learner": run.learner, "seed": run.seed}
         records += [

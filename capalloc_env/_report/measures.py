@@ -96,7 +96,8 @@ def _short_of_one(score: float) -> float:
 
 
 def _loss(entrant: Entrant, checkpoint: Callable[[Run], Checkpoint]) -> Estimate:
-    return iqm_of_losses(entrant.strata(lambda run: _short_of_one(checkpoint(run).revenue_ratio)))
+    loss = iqm_of_losses(entrant.strata(lambda run: _short_of_one(checkpoint(run).revenue_ratio)))
+    return loss if loss.high is None else loss._replace(high=min(loss.high, max(loss.value, 1.0)))
 
 
 def _is_fixed(entrant: Entrant) -> bool:

@@ -119,7 +119,7 @@ def levels(field: Field, comparison: Comparison, problem: str, records: list[Rec
     )
     if any(record["typical"] for record in records):
         caption += " ≈ marks a policy that is no set of levels: this is the median of what it holds back."
-    return Table(caption, [Cell("Learner"), *map(Cell, names)], rows if records else [], colours="PuOr")
+    return Table(caption, [Cell("Learner"), *map(Cell, names)], rows if names else [], colours="PuOr")
 
 
 def extent(comparison: Comparison) -> str:

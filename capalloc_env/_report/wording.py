@@ -36,10 +36,10 @@ def had(record: Record) -> str:
 
 
 def ratio(value: float) -> str:
-    return f"{value:.5f}"
+    return f"{value:.6f}"
 
 
-def percent(value: float, decimals: int = 1) -> str:
+def percent(value: float, decimals: int = 2) -> str:
     return f"{value:z,.{decimals}%}".replace("-", "−")
 
 
@@ -56,6 +56,6 @@ def score(record: Record, key: str, show: Callable[[float], str]) -> str:
 
 
 def interval(record: Record, key: str, show: Callable[[float], str]) -> str:
-    """Empty if there is none, or if it has no width."""
+    """Empty if there is none, or if it is too narrow to show."""
     low, high = record[f"{key}_low"], record[f"{key}_high"]
-    return "" if low == high else f"{show(low)} to {show(high)}"
+    return "" if low is None or show(low) == show(high) else f"{show(low)} to {show(high)}"
