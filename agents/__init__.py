@@ -1,4 +1,4 @@
-"""Reinforcement-learning agents. They learn from observations and rewards alone, and load torch only to train."""
+"""Reinforcement-learning agents. They learn from observations and rewards, and load torch only to train."""
 
 from ._any import SB3
 from ._deep import A2C, DQN, PPO, SAC

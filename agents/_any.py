@@ -44,6 +44,13 @@ class SB3(Adapter):
         if self.algorithm != _PLAIN_PPO:
             self._class()
 
+    @property
+    def name(self) -> str:
+        """What results call this learner, unless it is given a name."""
+        return (
+            self.algorithm.rpartition(":")[2] if isinstance(self.algorithm, str) else self._class().__name__
+        )
+
     def _class(self) -> type:
         named = isinstance(self.algorithm, str) and ":" in self.algorithm
         found: type = _find(self.algorithm) if named else self.algorithm

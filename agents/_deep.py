@@ -106,8 +106,8 @@ class A2C(_OnPolicy):
     """Advantage actor-critic, from Stable-Baselines3."""
 
     num_envs: int = 50
-    learning_rate: float = 1e-2
-    gae_lambda: float = 0.7
+    learning_rate: float = 5e-3
+    gae_lambda: float = 0.9
 
     def _model(self, task: Task) -> Any:
         return self._actor_critic("A2C", task, use_rms_prop=False)

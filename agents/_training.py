@@ -73,7 +73,7 @@ def train(task: Task, model: Any) -> Iterator[PolicyTable | WithMemory]:
     rollouts = {seasons // model.n_envs * classes // rollout for seasons in task.checkpoints} - {0}
     if not rollouts:
         raise UnsupportedError(
-            f"one rollout of {rollout * model.n_envs:,} steps takes more than the budget of {task.budget:,} seasons"
+            f"one rollout of {rollout * model.n_envs:,} steps needs more than {task.budget:,} seasons"
         )
     stops = [count * rollout * model.n_envs for count in sorted(rollouts)]
     _stretch_schedules(model, stops[-1], rollout * model.n_envs)
