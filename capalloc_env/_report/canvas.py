@@ -9,6 +9,7 @@ from typing import Any
 from matplotlib import font_manager, style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.textpath import text_to_path
 from PIL import Image
 
 from .markup import printable
@@ -62,6 +63,12 @@ def styled(labels: Labels) -> Iterator[None]:
 
 def new_figure(width: float, height: float) -> Figure:
     return Figure(figsize=(width, height), dpi=min(_DPI, _MOST_PIXELS / max(width, height)))
+
+
+def widest(texts: Iterable[str], size: float = 9) -> float:
+    """In inches."""
+    font = font_manager.FontProperties(size=size)
+    return max(text_to_path.get_text_width_height_descent(text, font, False)[0] for text in set(texts)) / 72
 
 
 def as_image(figure: Figure) -> Image.Image:

@@ -50,7 +50,7 @@ class Chart:
     panels: dict[str, list[Line]]
     x: Axis
     y: Axis
-    footer: str
+    footer: list[str]
     marks: list[Mark] = field(default_factory=list)
 
 
@@ -94,12 +94,14 @@ class Charts:
         axis = Axis("Runs that lose no more", log=False, percent=True)
         return Chart(lines, _LOSS, axis, _footer(f"Final policies over {self._extent}", lines))
 
-    def _explain(self, marks: list[Mark]) -> str:
+    def _explain(self, marks: list[Mark]) -> list[str]:
         names = {
             view: [self._label(mark.name) for mark in marks if mark.sees == view] for view in VIEWS.values()
         }
-        saw = "; ".join(f"{listed(some)} saw {view}" for view, some in names.items() if some)
-        return f" Dashed lines use no seasons: {saw}." if marks else ""
+        saw = "; ".join(
+            f"{listed(some)} saw {view.removeprefix('its ')}" for view, some in names.items() if some
+        )
+        return [f"Dashed lines use no seasons: {saw}."] if marks else []
 
     def _lines(
         self, points: list[Record], x: str, y: str, detail: Callable[[Record], str] = lambda _: ""
@@ -123,11 +125,11 @@ def _beyond_title(row: Record) -> str:
     return seasons_had(row) if row["seasons"] else had(row)
 
 
-def _footer(about: str, panels: dict[str, list[Line]]) -> str:
+def _footer(about: str, panels: dict[str, list[Line]]) -> list[str]:
     limits = (
         pair for lines in panels.values() for line in lines for pair in zip(line.low, line.high, strict=True)
     )
-    return about + (", with 95% intervals." if any(low < high for low, high in limits) else ".")
+    return [about + (", with 95% intervals." if any(low < high for low, high in limits) else ".")]
 
 
 def _panels(field: Field, rows: dict[str, Record]) -> dict[str, list[str]]:

@@ -10,7 +10,7 @@ from matplotlib.axis import Axis as Ruler
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from .canvas import GREY, Labels, new_figure
+from .canvas import GREY, Labels, new_figure, widest
 from .charts import Axis, Chart, Line, Mark
 from .wording import digits
 
@@ -21,8 +21,8 @@ _STYLES = list(zip(["#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69
 _WIDTH, _LEFT, _RIGHT, _TOP, _PLOT, _BELOW, _LEGEND_ROW = 4.2, 0.92, 0.22, 0.36, 3.2, 0.6, 0.19
 _FOOTER_ROW = 0.15
 _MOST_COLUMNS, _MOST_TICKS = 3, 7
-# As shares of the plot.
-_LABEL_HEIGHT, _LETTER = 0.046, 0.02
+# As a share of the plot.
+_LABEL_HEIGHT = 0.046
 _HALF_A_LEGEND = 19
 
 
@@ -52,6 +52,7 @@ class _Spot(NamedTuple):
     middle: float
 
     def covers(self, other: "_Spot") -> bool:
+        """Or lies level with it, so that a reader could not tell which line each belongs to."""
         return abs(self.middle - other.middle) < 0.9 * _LABEL_HEIGHT
 
 
@@ -93,7 +94,10 @@ def draw_chart(chart: Chart, labels: Labels) -> Figure:
 
 
 def _footer(chart: Chart) -> list[str]:
-    return textwrap.wrap(chart.footer, 64 * _grid(chart)[1], break_on_hyphens=False)
+    letters = 64 * _grid(chart)[1]
+    return [
+        line for sentence in chart.footer for line in textwrap.wrap(sentence, letters, break_on_hyphens=False)
+    ]
 
 
 def _footer_height(chart: Chart) -> float:
@@ -191,7 +195,7 @@ def _draw_marks(
     for mark, height in sorted(zip(marks, heights, strict=True), key=lambda pair: -pair[1]):
         axes.axhline(y.place([mark.y])[0], color=GREY, linewidth=0.8, dashes=(4, 3), zorder=1.5)
         text = labels(mark.name)
-        width = _LETTER * len(text)
+        width = widest([text], 8) / (_WIDTH - _LEFT - _RIGHT)
         spots = [
             _Spot(left, left + width, height + way * _LABEL_HEIGHT / 2)
             for left in (0.995 - width, 0.015, 0.5 - width / 2)

@@ -7,7 +7,7 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 
-from .canvas import GREY, Labels, new_figure
+from .canvas import GREY, Labels, new_figure, widest
 from .markup import Cell, Table
 
 # In inches.
@@ -28,10 +28,10 @@ def draw_heat(table: Table, title: str, labels: Labels) -> Figure:
     headers = [labels(cell.text) for cell in table.headers[1:]]
     cells = [row[1:] for row in table.rows]
     step = max(0.45, 0.14 + _LETTER * max(len(cell.text) for row in cells for cell in row))
-    longest = _LETTER * max(map(len, headers))
+    longest = widest(headers) + 0.08
     slant = 0 if longest < step else longest * 0.75
-    names = _LETTER * max(len(labels(row[0].text)) for row in table.rows) + 0.25
-    left = names + 0.8 * _LETTER * max(len(row[0].detail) for row in table.rows) + 0.1
+    names = widest(labels(row[0].text) for row in table.rows) + 0.15
+    left = names + widest((row[0].detail for row in table.rows), 7.5) + 0.15
     right = max(step * len(headers) + max(slant - step / 2, 0), _LEAST_WIDTH - left)
     caption = textwrap.wrap(table.caption, int((left + right) / (0.85 * _LETTER)))
     top, bottom = 0.55 + slant, _ROW * len(cells) + 0.12 + _LINE * len(caption)

@@ -37,13 +37,21 @@ def notes(field: Field, leaderboard: list[Record], unfinished: list[Record]) -> 
         "One seed gives no interval, so there is none for {}.": [
             row["learner"] for row in leaderboard if row["fewest_seeds"] == 1
         ],
+        "Gap closed omits {}, where accepting everyone is optimal.": sorted(field.gapless),
         "~ marks scores estimated by simulation, because the policy has memory: {}.": [
             row["learner"] for row in leaderboard if row["estimated"]
         ],
-        "Gap closed omits {}, where accepting everyone is optimal.": sorted(field.gapless),
     }
     omitted = f"Scores across scenarios omit {listed(left_out)}, which {listed(lacking)} did not finish."
-    return [omitted] * bool(left_out) + _sentences(cases)
+    return [omitted] * bool(left_out) + _sentences(cases) + _simulation_margin(field)
+
+
+def _simulation_margin(field: Field) -> list[str]:
+    limits = [run.final.interval for each in field.entrants for run in each.runs if run.final.interval]
+    if not limits:
+        return []
+    margin = digits(max(high - low for low, high in limits) / 2, 2)
+    return [f"The 95% margin of a simulated run's revenue ratio is at most ±{margin}."]
 
 
 def _sentences(cases: dict[str, list[str]]) -> list[str]:

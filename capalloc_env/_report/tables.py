@@ -119,6 +119,8 @@ def levels(field: Field, comparison: Comparison, problem: str, records: list[Rec
     )
     if any(record["typical"] for record in records):
         caption += " ≈ marks a policy that is no set of levels: this is the median of what it holds back."
+    if any(row["estimated"] for row in comparison["by_scenario"] if row["problem"] == problem):
+        caption += " Policies with memory have no levels to show."
     return Table(caption, [Cell("Learner"), *map(Cell, names)], rows if names else [], colours="PuOr")
 
 
