@@ -9,6 +9,8 @@ from typing import Annotated
 import typer
 
 from .._learning.task import VIEWS
+from .._model.checks import InputError
+from .._report import report as write_report
 from ..harness import Results, Run
 from ..harness._bench import execute
 from ..harness._job import Job, digest, versions
@@ -66,8 +68,18 @@ def bench(
     asked = {job.key for job in planned}
     _tell_unfinished([run for run in unfinished if run.key in asked])
     tell(f"Results: {folder}")
+    if report and len(unfinished) < len(results.runs):
+        _report(results)
     if any(run.status == "failed" and run.key in asked for run in unfinished):
         raise typer.Exit(1)
+
+
+def _report(results: Results) -> None:
+    """The scores are saved and printed by now, so a report that cannot be written is only a warning."""
+    try:
+        tell(f"Report: {write_report(results)}")
+    except (InputError, OSError) as error:
+        tell(f"Warning: no report was written: {error}")
 
 
 def _default_folder(planned: list[Job]) -> Path:

@@ -38,6 +38,17 @@ def test_the_table_says_what_each_learner_reached_spent_and_saw(capalloc):
     ]
 
 
+def test_it_ends_with_a_report_but_spares_a_file_of_the_users(capalloc):
+    command = [*SMALL, "--learner", "sampled", "--seasons", 2, "--report", "--out", "out"]
+    page = Path("out", "report", "index.html")
+    assert f"Report: {page}" in capalloc(*command).err
+    assert "sampled" in page.read_text("utf-8")
+    page.write_text("my notes")
+    again = capalloc(*command)
+    assert (again.code, page.read_text()) == (0, "my notes")
+    assert "no report was written" in again.err
+
+
 def test_the_same_command_finds_its_folder_and_a_changed_one_gets_another(capalloc):
     command = [*SMALL, "--learner", "van-ryzin-mcgill", "--json"]
     first = capalloc(*command).json
