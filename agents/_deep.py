@@ -155,7 +155,8 @@ class DQN(_OffPolicy):
         exploration: The chance of a random action at the end of the budget. It falls from 1.
     """
 
-    gradient_steps: int = 20
+    batch_size: int = 512
+    gradient_steps: int = 12
     action_levels: int = 51
     blur: float = 0.1
     exploration: float = 0.1
