@@ -59,7 +59,7 @@ class _OnPolicy(_Tuned):
     action_levels: int = 51
     blur: float = 0.05
     gae_lambda: float = 0.5
-    ent_coef: float = 0.1
+    ent_coef: float = 0.05
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -88,7 +88,6 @@ class PPO(_OnPolicy):
         clip_range: How far those steps may move an action's probability, as a share of it.
     """
 
-    learning_rate: float = 5e-3
     n_epochs: int = 6
     clip_range: float = 0.2
 
@@ -108,6 +107,7 @@ class A2C(_OnPolicy):
     num_envs: int = 50
     learning_rate: float = 5e-3
     gae_lambda: float = 0.9
+    ent_coef: float = 0.1
 
     def _model(self, task: Task) -> Any:
         return self._actor_critic("A2C", task, use_rms_prop=False)

@@ -33,7 +33,7 @@ class QLearning(Learner):
     state_levels: int = 21
     num_envs: int = 100
     exploration: float = 0.5
-    step_power: float = 0.8
+    step_power: float = 0.7
 
     def __post_init__(self) -> None:
         check_levels(self.action_levels, "action_levels")
