@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from .._model.checks import InputError
-from . import bench, bound, catalogue, fit, report, solve
+from . import bench, bound, catalogue, classroom, fit, report, solve
 from .terminal import tell
 
 app = typer.Typer(
@@ -20,6 +20,7 @@ app.command("solve")(solve.solve)
 app.command("fit")(fit.fit)
 app.command("bound")(bound.bound)
 app.command("list")(catalogue.catalogue)
+app.command("class")(classroom.classroom)
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,0 +1,80 @@
+"""Algorithms that fly the same flights as the class."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from .._exact.policy import PolicyTable, table_of_levels
+from .._learning.learner import UnsupportedError, policies
+from .._learning.ledger import Ledger
+from .._learning.registry import make_learner
+from .._learning.task import Season, Task
+from .._model.checks import Floats, InputError
+from ..harness import Results
+from .game import Game, Journey
+
+_BUILT_IN = {
+    "optimal": ("The optimum", "knows the forecast"),
+    "emsr-b": ("EMSR-b", "knows the forecast"),
+    "van-ryzin-mcgill": ("van Ryzin–McGill", "learns from its sales on these flights"),
+    "accept-all": ("Accept everyone", "protects nothing"),
+}
+
+
+class Rival(NamedTuple):
+    name: str
+    note: str
+    journey: Journey
+
+
+class _WatchedTask(Task):
+    """Keeps the levels under which a learner sells each flight."""
+
+    sold_under: list[list[float]]
+
+    def sell(self, levels: Sequence[float] | Floats) -> Season:
+        self.sold_under.append(list(levels))
+        return super().sell(levels)
+
+
+def rivals(game: Game, folders: Sequence[Results]) -> list[Rival]:
+    found = []
+    for learner, (name, note) in _BUILT_IN.items():
+        with suppress(UnsupportedError):
+            found.append(Rival(name, note, _fly(game, _tables_of_learner(game, learner))))
+    return found + [rival for results in folders for rival in _trained(game, results)]
+
+
+def _tables_of_learner(game: Game, name: str) -> list[PolicyTable]:
+    learner, demand, flights = make_learner(name), np.array(game.demand), len(game.demand)
+    ledger = Ledger(lambda start, stop: demand[start:stop], flights)
+    task = _WatchedTask(game.cabin, learner.sees, ledger, [flights], problem=game.problem)
+    task.sold_under = []
+    *_, final = policies(learner, task)
+    return [table_of_levels(game.cabin, levels) for levels in task.sold_under or [final] * flights]
+
+
+def _trained(game: Game, results: Results) -> Iterator[Rival]:
+    """Each learner's final policy on this very problem, from its lowest seed rather than its luckiest."""
+    names = {name for name, problem in results.problems.items() if problem == game.problem}
+    runs = [run for run in results.runs if run.problem in names and run.status == "done"]
+    for run in {run.learner: run for run in sorted(runs, key=lambda run: -run.seed)}.values():
+        seasons = run.final.seasons
+        if seasons or run.learner not in _BUILT_IN:
+            with suppress(InputError):  # A policy with memory leaves no table.
+                journey = _fly(game, [results.policy(*run.key)] * len(game.demand))
+                yield Rival(run.learner, f"trained on {seasons:,} flights" if seasons else "", journey)
+
+
+def _fly(game: Game, tables: list[PolicyTable]) -> Journey:
+    """`tables` has a policy for each flight. A stochastic one makes the same choices in every debrief."""
+    journey, rng = game.new_journey(), np.random.default_rng(0)
+    while not journey.finished:
+        table, state = tables[len(journey.flown)], (journey.next_class, journey.left)
+        held = table.protected[state]
+        if table.probabilities is not None:
+            held = rng.choice(held, p=table.probabilities[state])
+        journey.protect(int(game.cabin.to_points(held)))
+    return journey
