@@ -33,7 +33,7 @@ _MORE_LEARNERS = (
 )
 SUITES = {
     "quick": Suite(("talluri-close", "gallego-poisson"), _QUICK_LEARNERS, seeds=3, seasons=None),
-    "full": Suite(SCENARIOS, _QUICK_LEARNERS + _MORE_LEARNERS, seeds=5, seasons=20_000),
+    "full": Suite(SCENARIOS, _QUICK_LEARNERS + _MORE_LEARNERS, seeds=15, seasons=20_000),
 }
 
 
