@@ -18,7 +18,7 @@ from .game import Game, Journey
 _BUILT_IN = {
     "optimal": ("The optimum", "knows the forecast"),
     "emsr-b": ("EMSR-b", "knows the forecast"),
-    "van-ryzin-mcgill": ("van Ryzin–McGill", "learns from its sales on these flights"),
+    "van-ryzin-mcgill": ("van Ryzin–McGill", "learns as it flies"),
     "accept-all": ("Accept everyone", "protects nothing"),
 }
 
@@ -53,7 +53,9 @@ def _tables_of_learner(game: Game, name: str) -> list[PolicyTable]:
     task = _WatchedTask(game.cabin, learner.sees, ledger, [flights], problem=game.problem)
     task.sold_under = []
     *_, final = policies(learner, task)
-    return [table_of_levels(game.cabin, levels) for levels in task.sold_under or [final] * flights]
+    if not task.sold_under:
+        return [table_of_levels(game.cabin, final)] * flights
+    return [table_of_levels(game.cabin, levels) for levels in task.sold_under]
 
 
 def _trained(game: Game, results: Results) -> Iterator[Rival]:

@@ -36,7 +36,7 @@ export function seatValue(data, step) {
   const picture = chart(frame, (pen) => [
     pen.bar(0, level, top, "zone"), pen.rule(fare, "target"), pen.line(curve, "main"), pen.dot(level, fare, 5, "target"),
     pen.label(data.capacity, fare, "end", `${name} pays ${money(fare)}`, "target"),
-    pen.label(level, 0, level > data.capacity / 2 ? "end" : "start", ` protect ${number(level)} `, "target")]);
+    pen.label(level, 0.92 * top, level > data.capacity / 2 ? "end" : "start", ` protect ${number(level)} `, "target")]);
   const exact = (value) => value.toLocaleString("en", { maximumFractionDigits: 2 });
   const verdict = ({ seat, value, chance, protect }) => h("li", {},
     h("strong", {}, data.unit === 1 ? `Seat ${number(seat)}` : `At ${number(seat)}, a unit`),
