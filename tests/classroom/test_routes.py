@@ -145,3 +145,22 @@ def test_a_database_of_format_1_opens(tmp_path):
     assert (loaded.problem, loaded.mode, loaded.history) == (ca.load_problem("two-class"), "sales", [[1, 2]])
     # 70 protected: Q buys 30 at 60, and Y its 65 at 100.
     assert [(p.nickname, p.journey.flown[0].revenue) for p in loaded.present] == [("Ann", 8300)]
+
+
+@pytest.mark.parametrize("scenario", ca.SCENARIOS)
+def test_every_scenario_reaches_a_debrief(room, scenario):
+    room.open(scenario=scenario)
+    for number, level in enumerate(ca.solve(scenario).protection_levels[::-1]):
+        assert room.move(number, level).status_code == 200
+    room.change(status="ended")
+    (ann,) = room(ANN, "GET", "/debrief").json()["players"]
+    assert (ann["loss"], ann["share"]) == (0, 1)
+
+
+def test_solo_games_make_room_and_a_full_game_refuses(room, monkeypatch):
+    monkeypatch.setattr(school.limits, "MAX_SOLO_GAMES", 2)
+    monkeypatch.setattr(school.limits, "MAX_PLAYERS", 1)
+    for request in "123":
+        room(BOB, "POST", request=request, flights=1, solo=True)
+    assert len(room.school.store.solo_games()) == 2
+    assert "full" in room.open()(BOB, "PUT", "/player", nickname="Bob").text
