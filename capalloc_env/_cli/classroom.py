@@ -36,7 +36,7 @@ def classroom(
 ) -> None:
     """Serve the classroom game, which students play in a browser."""
     if missing := [name for name in _EXTRA if find_spec(name) is None]:
-        raise InputError(f"the classroom needs {', '.join(missing)}: pip install 'capalloc-env[classroom]'")
+        raise InputError(f"this needs the `classroom` extra: run pip install {' '.join(missing)}")
     import uvicorn
 
     from .._classroom.catalogue import Catalogue

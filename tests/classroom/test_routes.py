@@ -164,3 +164,25 @@ def test_solo_games_make_room_and_a_full_game_refuses(room, monkeypatch):
         room(BOB, "POST", request=request, flights=1, solo=True)
     assert len(room.school.store.solo_games()) == 2
     assert "full" in room.open()(BOB, "PUT", "/player", nickname="Bob").text
+
+
+def test_the_leaderboard_compares_players_on_the_flights_that_they_share(room):
+    room.open()(BOB, "PUT", "/player", nickname="Bob")
+    room.school.game(room.code).demand[:] = [[100, 100]] * 3
+    room.move(0, 0)
+    room.move(1, 0)
+    room(BOB, "POST", "/moves", number=0, protect=100)
+    # On flight 1 Ann earns 6,000 and Bob 10,000, which is ∓2,000. On flight 2 Ann is her own average.
+    board = [
+        (row["nickname"], row["flown"], row["lead"]) for row in room(room.secret, "GET").json()["players"]
+    ]
+    assert board == [("Bob", 1, 2000), ("=Ann", 2, -1000)]
+
+
+def test_a_deleted_game_is_gone_and_spares_the_others(room):
+    other = Room(room.http, room.secret).open()
+    other.move(0)
+    room.path += "/" + room(room.secret, "POST", request="2", flights=1).json()["code"]
+    assert room(room.secret, "DELETE").status_code == 204
+    assert room(room.secret, "GET").status_code == 404
+    assert room.school.store.load(other.code).present[0].journey.moves == [50]

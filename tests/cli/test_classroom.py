@@ -4,7 +4,9 @@ from contextlib import closing
 
 import pytest
 
+import capalloc_env as ca
 from capalloc_env._classroom import network
+from capalloc_env._classroom.catalogue import Catalogue
 from capalloc_env._classroom.store import Store
 
 
@@ -30,7 +32,7 @@ def test_a_database_in_use(capalloc, tmp_path):
 
 def test_without_the_extra(capalloc, monkeypatch):
     monkeypatch.setattr("capalloc_env._cli.classroom.find_spec", lambda _: None)
-    assert "capalloc-env[classroom]" in capalloc("class").err
+    assert "pip install fastapi segno uvicorn" in capalloc("class").err
 
 
 def test_the_room_is_given_the_network_address(monkeypatch):
@@ -38,3 +40,19 @@ def test_the_room_is_given_the_network_address(monkeypatch):
     assert network.site_of("0.0.0.0", 80) == network.Site(
         "http://192.168.1.7:80", "http://127.0.0.1:80", False
     )
+
+
+def test_a_stated_address_goes_in_the_join_link(capalloc):
+    site = network.site_of("127.0.0.1", 80, "https://flight.example/")
+    assert (site.invitation("BCDFG")["link"], site.local) == ("https://flight.example/?game=BCDFG", False)
+    assert "--url must look like" in capalloc("class", "--port", 0, "--url", "flight.example").err
+
+
+def test_a_problem_file_is_offered_to_the_teacher_alone(capalloc):
+    problem = ca.Problem(5, [2, 1], [[1], [9]])
+    ca.save_problem(problem, "mine.toml")
+    menu = Catalogue(["mine.toml"])
+    assert menu.problem("mine.toml", teacher=True) == problem
+    assert problem not in menu.problems(teacher=False).values()
+    ca.save_problem(ca.Problem(5, [2], [[1]]), "lone.toml")
+    assert "lone.toml: a game needs 2 to" in capalloc("class", "--problem", "lone.toml").err

@@ -8,7 +8,9 @@ const GATEWAY_ERRORS = [502, 503, 504];
 export const sleep = (ms) => new Promise((wake) => setTimeout(wake, ms));
 
 export const randomKey = () =>
-  Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, "0")).join("");
+  Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, "0")).join(
+    "",
+  );
 
 // Reads a stored value, after storing `value` if one is given. A browser may forbid storage.
 export function stored(name, value) {

@@ -5,10 +5,15 @@ import { count, number, sum } from "./words.js";
 const MOST_SEATS_DRAWN = 300;
 const COLOURS = ["#56b4e9", "#009e73", "#cc79a7", "#d55e00", "#7a68c9"];
 
-export const colour = (game, step) => (step === game.classes.length - 1 ? "#14507a" : COLOURS[step % COLOURS.length]);
+export const colour = (game, step) =>
+  step === game.classes.length - 1 ? "#14507a" : COLOURS[step % COLOURS.length];
 
 export const swatch = (game, step) =>
-  svg("svg", { viewBox: "0 0 10 10", class: "swatch", "aria-hidden": "true" }, svg("rect", { width: 10, height: 10, rx: 2, fill: colour(game, step) }));
+  svg(
+    "svg",
+    { viewBox: "0 0 10 10", class: "swatch", "aria-hidden": "true" },
+    svg("rect", { width: 10, height: 10, rx: 2, fill: colour(game, step) }),
+  );
 
 // The last `fresh` sales are seen to board. `protect` marks the seats being held back.
 export function cabin(game, sales, fresh) {
@@ -30,16 +35,27 @@ export function cabin(game, sales, fresh) {
     for (let i = drawn(soldBy(step)); i < drawn(soldBy(step + 1)); i++) {
       const seat = seats[total - 1 - i];
       seat.style.fill = colour(game, step);
-      if (i >= settled) seat.style.animation = `board .25s ${(0.7 * (i - settled)) / (taken - settled)}s backwards`;
+      if (i >= settled)
+        seat.style.animation = `board .25s ${(0.7 * (i - settled)) / (taken - settled)}s backwards`;
     }
   });
   const end = nose + length + 4;
   const hull = `M${nose} 1H${end}l12 ${height * 0.2}V${height * 0.8}L${end} ${height - 1}H${nose}C${-nose / 3} ${height - 1} ${-nose / 3} 1 ${nose} 1z`;
   const label = `${number(soldBy(sales.length))} of ${number(game.capacity)} sold`;
-  const picture = svg("svg", { viewBox: `-1 0 ${end + 14} ${height}`, role: "img", "aria-label": label }, svg("path", { d: hull, class: "hull" }), seats);
+  const picture = svg(
+    "svg",
+    { viewBox: `-1 0 ${end + 14} ${height}`, role: "img", "aria-label": label },
+    svg("path", { d: hull, class: "hull" }),
+    seats,
+  );
   return {
-    node: h("figure", { class: "cabin" }, picture,
-      total < points && h("figcaption", { class: "hint" }, `Each square is ${count(game.capacity / total, "unit")}.`)),
+    node: h(
+      "figure",
+      { class: "cabin" },
+      picture,
+      total < points &&
+        h("figcaption", { class: "hint" }, `Each square is ${count(game.capacity / total, "unit")}.`),
+    ),
     protect: (amount) => seats.forEach((seat, i) => seat.classList.toggle("protected", i < drawn(amount))),
   };
 }

@@ -11,7 +11,8 @@ function fill(node, attributes, children) {
 
 const present = (children) => children.flat(Infinity).filter((child) => child !== false && child != null);
 
-export const h = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
+export const h = (tag, attributes = {}, ...children) =>
+  fill(document.createElement(tag), attributes, children);
 
 export const svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
@@ -40,11 +41,24 @@ export const hint = (...children) => h("p", { class: "hint" }, children);
 export const field = (label, control) => h("label", { class: "field" }, h("span", {}, label), control);
 
 export function table(headers, rows) {
-  const head = h("thead", {}, h("tr", {}, headers.map((text) => h("th", { scope: "col" }, text))));
+  const head = h(
+    "thead",
+    {},
+    h(
+      "tr",
+      {},
+      headers.map((text) => h("th", { scope: "col" }, text)),
+    ),
+  );
   return h("div", { class: "scroll" }, h("table", {}, head, h("tbody", {}, rows)));
 }
 
-export const row = (cells, attributes = {}) => h("tr", attributes, cells.map((cell) => h("td", {}, cell)));
+export const row = (cells, attributes = {}) =>
+  h(
+    "tr",
+    attributes,
+    cells.map((cell) => h("td", {}, cell)),
+  );
 
 // A form that is sent once however often it is tapped. For `delay` ms it ignores taps altogether, because
 // those were meant for the screen before.

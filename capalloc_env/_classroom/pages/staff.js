@@ -28,8 +28,20 @@ function askSecret(done) {
     if (!session) throw new Error("That is not the secret of this server.");
     done(session);
   }
-  show(h("div", { class: "narrow" }, card(h("h1", {}, "For the teacher"),
-    form({ label: "Sign in", submit }, field("Secret", typed), hint("Paste the teacher's link from the terminal, or the part after its #.")))));
+  show(
+    h(
+      "div",
+      { class: "narrow" },
+      card(
+        h("h1", {}, "For the teacher"),
+        form(
+          { label: "Sign in", submit },
+          field("Secret", typed),
+          hint("Paste the teacher's link from the terminal, or the part after its #."),
+        ),
+      ),
+    ),
+  );
 }
 
 // Calls `draw` with the board whenever it changes. Gives a function that looks again at once.
@@ -54,9 +66,20 @@ export function follow(api, draw) {
 }
 
 export const progress = (board, player) =>
-  h("span", { class: "progress" }, h("progress", { max: board.flights, value: player.flown, "aria-hidden": "true" }), `${player.flown}/${board.flights}`);
+  h(
+    "span",
+    { class: "progress" },
+    h("progress", { max: board.flights, value: player.flown, "aria-hidden": "true" }),
+    `${player.flown}/${board.flights}`,
+  );
 
 export const finished = (board) => board.players.filter(({ flown }) => flown === board.flights).length;
 
 export const localWarning = (board) =>
-  board.local && h("p", { class: "warning" }, "Only this computer can join. For the room, restart with ", h("code", {}, "capalloc class --host 0.0.0.0"));
+  board.local &&
+  h(
+    "p",
+    { class: "warning" },
+    "Only this computer can join. For the room, restart with ",
+    h("code", {}, "capalloc class --host 0.0.0.0"),
+  );

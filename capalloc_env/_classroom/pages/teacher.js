@@ -11,10 +11,27 @@ const bar = (...rest) => h("header", { class: "bar" }, h("strong", {}, "Fill the
 function overview() {
   const when = (created) => new Date(created).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
   const games = menu.games.map((game) =>
-    row([h("a", { href: `?game=${game.code}` }, game.code), game.title, when(game.created), STATUSES[game.status]]));
-  show(bar("Teacher"), h("div", { class: "columns" },
-    card(h("h1", {}, "New game"), setup(api, menu.scenarios, false)),
-    card(h("h2", {}, "Your games"), games.length ? table(["Code", "Scenario", "Made", "State"], games) : hint("None yet. They are kept when the server stops."))));
+    row([
+      h("a", { href: `?game=${game.code}` }, game.code),
+      game.title,
+      when(game.created),
+      STATUSES[game.status],
+    ]),
+  );
+  show(
+    bar("Teacher"),
+    h(
+      "div",
+      { class: "columns" },
+      card(h("h1", {}, "New game"), setup(api, menu.scenarios, false)),
+      card(
+        h("h2", {}, "Your games"),
+        games.length
+          ? table(["Code", "Scenario", "Made", "State"], games)
+          : hint("None yet. They are kept when the server stops."),
+      ),
+    ),
+  );
 }
 
 async function download() {
@@ -36,27 +53,66 @@ function button(id, label, action, attributes = {}) {
 
 function controls(board, change) {
   const live = board.status !== "ended";
-  const [label, status] = { waiting: ["Start", "running"], paused: ["Resume", "running"] }[board.status] ?? ["Pause", "paused"];
+  const [label, status] = { waiting: ["Start", "running"], paused: ["Resume", "running"] }[board.status] ?? [
+    "Pause",
+    "paused",
+  ];
   return card(
     h("h1", {}, `Game ${board.code} `, h("span", { class: `badge ${board.status}` }, STATUSES[board.status])),
-    hint(`${board.title} · ${count(board.flights, "flight")} · students see ${MODES[board.mode][0].toLowerCase()}`),
-    live && [h("p", {}, "Students join at ", h("a", { href: board.link, target: "_blank" }, board.link)), localWarning(board)],
-    h("div", { class: "buttons" },
+    hint(
+      `${board.title} · ${count(board.flights, "flight")} · students see ${MODES[board.mode][0].toLowerCase()}`,
+    ),
+    live && [
+      h("p", {}, "Students join at ", h("a", { href: board.link, target: "_blank" }, board.link)),
+      localWarning(board),
+    ],
+    h(
+      "div",
+      { class: "buttons" },
       live && button("run", label, () => change({ status }), { class: "primary" }),
-      h("a", { id: "project", class: "button", href: `/projector?game=${board.code}`, target: "_blank" }, "Open the projector view"),
-      live && button("joining", board.joining ? "Close joining" : "Open joining", () => change({ joining: !board.joining })),
+      h(
+        "a",
+        { id: "project", class: "button", href: `/projector?game=${board.code}`, target: "_blank" },
+        "Open the projector view",
+      ),
+      live &&
+        button("joining", board.joining ? "Close joining" : "Open joining", () =>
+          change({ joining: !board.joining }),
+        ),
       button("export", "Export CSV", download),
-      live && button("end", "End the game", () => change({ status: "ended" }, "End the game for everyone and show the answers?"), { class: "danger" }),
-      !live && button("delete", "Delete", discard, { class: "danger" })));
+      live &&
+        button(
+          "end",
+          "End the game",
+          () => change({ status: "ended" }, "End the game for everyone and show the answers?"),
+          { class: "danger" },
+        ),
+      !live && button("delete", "Delete", discard, { class: "danger" }),
+    ),
+  );
 }
 
 // In the order of joining, so that no row moves from under the pointer.
 function roster(board, change) {
-  const rows = [...board.players].sort((a, b) => a.id - b.id).map((player) => row([
-    h("bdi", {}, player.nickname), progress(board, player), player.lead === null ? "–" : signed(player.lead),
-    button(`remove-${player.id}`, "Remove", () => change({ remove: player.id }, `Remove ${player.nickname} for good?`), { class: "quiet", "aria-label": `Remove ${player.nickname}` })]));
-  return card(h("h2", {}, `${count(rows.length, "player")}, ${finished(board)} finished`),
-    rows.length ? table(["Nickname", "Flights", "Lead", ""], rows) : hint("Nobody has joined yet."));
+  const rows = [...board.players]
+    .sort((a, b) => a.id - b.id)
+    .map((player) =>
+      row([
+        h("bdi", {}, player.nickname),
+        progress(board, player),
+        player.lead === null ? "–" : signed(player.lead),
+        button(
+          `remove-${player.id}`,
+          "Remove",
+          () => change({ remove: player.id }, `Remove ${player.nickname} for good?`),
+          { class: "quiet", "aria-label": `Remove ${player.nickname}` },
+        ),
+      ]),
+    );
+  return card(
+    h("h2", {}, `${count(rows.length, "player")}, ${finished(board)} finished`),
+    rows.length ? table(["Nickname", "Flights", "Lead", ""], rows) : hint("Nobody has joined yet."),
+  );
 }
 
 function run() {
@@ -69,7 +125,8 @@ function run() {
     await look();
   }
   const look = follow(api, async (board) => {
-    if (drawnControls !== (drawnControls = `${board.status} ${board.joining} ${board.link}`)) put(top, controls(board, change));
+    if (drawnControls !== (drawnControls = `${board.status} ${board.joining} ${board.link}`))
+      put(top, controls(board, change));
     put(players, roster(board, change));
     if (board.status === "ended") put(review, debrief(await api("GET", `${gamePath}/debrief`)));
   });

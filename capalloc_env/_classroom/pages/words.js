@@ -1,6 +1,7 @@
 // Numbers and phrases that several pages share.
 
-const digits = (value, most) => (Math.abs(value) < 10 ** -most / 2 ? 0 : value).toLocaleString("en", { maximumFractionDigits: most });
+const digits = (value, most) =>
+  (Math.abs(value) < 10 ** -most / 2 ? 0 : value).toLocaleString("en", { maximumFractionDigits: most });
 
 export const number = (value) => digits(value, 6);
 export const money = (value) => digits(value, Math.abs(value) < 100 ? 2 : 0).replace("-", "−");
