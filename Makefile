@@ -17,6 +17,7 @@ lint: setup
 setup: .venv/installed
 
 .venv/installed: pyproject.toml constraints.txt
+	@echo "Setting up .venv. This takes a few minutes, once."
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --constraint constraints.txt --editable ".[rl,cluster,classroom,dev]"
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[rl,cluster,classroom,dev]"
 	touch $@

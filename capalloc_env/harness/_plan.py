@@ -32,7 +32,7 @@ _MORE_LEARNERS = (
     *("q-learning", "a2c", "dqn", "sac"),
 )
 SUITES = {
-    "quick": Suite(("talluri-close", "gallego-poisson"), _QUICK_LEARNERS, seeds=3, seasons=None),
+    "quick": Suite(("talluri-close", "gallego-poisson"), _QUICK_LEARNERS, seeds=5, seasons=None),
     "full": Suite(SCENARIOS, _QUICK_LEARNERS + _MORE_LEARNERS, seeds=15, seasons=20_000),
 }
 
