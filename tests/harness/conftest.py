@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 import sys
 
@@ -39,6 +40,11 @@ def home(tmp_path):
     return folder
 
 
+def hear_ctrl_c():
+    """A test run that a shell put in the background ignores SIGINT, and its children would inherit that."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @pytest.fixture
 def start():
     """Starts `python -m ...` as the leader of its own process group, which ends with the test."""
@@ -47,7 +53,9 @@ def start():
     def run(*arguments, cwd):
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
         command = [sys.executable, "-P", "-m", *map(str, arguments)]
-        started.append(subprocess.Popen(command, cwd=cwd, start_new_session=True, **pipes))
+        started.append(
+            subprocess.Popen(command, cwd=cwd, start_new_session=True, preexec_fn=hear_ctrl_c, **pipes)
+        )
         return started[-1]
 
     yield run
