@@ -1,6 +1,6 @@
 """A learner of one's own, compared with two rivals on the same seasons.
 
-Run it as a script, or from this folder: capalloc bench --learner own_learner:Quantiles --learner sampled
+Run it as a script, or: capalloc bench --learner examples/own_learner.py:Quantiles --learner sampled
 """
 
 from dataclasses import dataclass

@@ -13,7 +13,8 @@ from .._model.checks import InputError
 from .._report import report as write_report
 from ..harness import Results, Run
 from ..harness._bench import execute
-from ..harness._job import Job, digest, versions
+from ..harness._fingerprint import digest
+from ..harness._job import Job, versions
 from ..harness._plan import find_suite, plan
 from .learners import parse_learners
 from .terminal import JsonFlag, progress_bar, say, say_json, say_table, tell
@@ -51,8 +52,7 @@ def bench(
     planned = plan(problem or None, learners, suite, seasons, seeds)
     folder = out or _default_folder(planned)
     try:
-        with progress_bar("runs") as progress:
-            results = execute(planned, cpu_count() if jobs is None else jobs, scheduler, folder, progress)
+        results = _execute(planned, cpu_count() if jobs is None else jobs, scheduler, folder)
     except (KeyboardInterrupt, OSError) as error:
         tell(f"Stopped: {error}" if isinstance(error, OSError) else "Interrupted.")
         tell(f"Any runs that finished are in {folder}. The same command resumes.")
@@ -72,6 +72,20 @@ def bench(
         _report(results)
     if any(run.status == "failed" and run.key in asked for run in unfinished):
         raise typer.Exit(1)
+
+
+def _execute(planned: list[Job], jobs: int, scheduler: str | None, folder: Path) -> Results:
+    counts = []
+    with progress_bar("runs") as show:
+
+        def progress(done: int, total: int) -> None:
+            counts.append(done)
+            show(done, total)
+
+        results = execute(planned, jobs, scheduler, folder, progress)
+    if counts[0]:
+        tell(f"{counts[0]:,} of the {len(planned):,} runs were already in {folder}, and were not repeated.")
+    return results
 
 
 def _report(results: Results) -> None:

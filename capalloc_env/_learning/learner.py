@@ -21,8 +21,8 @@ class UnsupportedError(Exception):
 class Learner(ABC):
     """An algorithm that turns what it may see into a policy.
 
-    Its public attributes are its settings: they are saved with its results, and those that its
-    constructor takes can be set from the command line. A dataclass is the shortest way to declare them.
+    Its public attributes are its settings: they are saved with its results, and can be set from the
+    command line. A dataclass is the shortest way to declare them.
 
     Attributes:
         sees: "distributions", "demand", "sales" or "fares". The `Task` refuses anything more.

@@ -68,24 +68,39 @@ def is_sb3_algorithm(found: Any) -> bool:
 def _find(name: str) -> Any:
     if ":" not in name and name not in installed():
         raise InputError(unknown("learner", name, installed()) + ". For your own, write module:Class")
-    # Searched last, so that a file in the user's folder never shadows an installed package by accident.
-    if ":" in name and str(Path.cwd()) not in sys.path:
-        sys.path.append(str(Path.cwd()))
     try:
-        return pkgutil.resolve_name(name.replace(".py:", ":")) if ":" in name else installed()[name].load()
+        return _import(name) if ":" in name else installed()[name].load()
     except Exception as error:
         raise InputError(f"cannot load learner {name!r}: {type(error).__name__}: {error}") from error
+
+
+def _import(name: str) -> Any:
+    """From "module:Class" or "path/to/module.py:Class"."""
+    module, _, attribute = name.rpartition(":")
+    folder = Path.cwd()
+    if module.endswith(".py"):
+        folder, module = Path(module).resolve().parent, Path(module).stem
+    # Searched last, so that a file in the user's folder never shadows an installed package by accident.
+    if str(folder) not in sys.path:
+        sys.path.append(str(folder))
+    return pkgutil.resolve_name(f"{module}:{attribute}")
 
 
 def _construct(kind: Any, name: str, settings: dict[str, Any]) -> Learner:
     parameters = inspect.signature(kind).parameters
     takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
+    attributes = [
+        key
+        for key, value in inspect.getmembers(kind)
+        if key[0] != "_" and key not in (*parameters, *dir(Learner), "sees") and not hasattr(value, "__get__")
+    ]
     for key in settings:
-        if key not in parameters and not takes_any:
-            raise InputError(unknown(f"{name} setting", key, parameters))
+        if key not in (*parameters, *attributes) and not takes_any:
+            raise InputError(unknown(f"{name} setting", key, [*parameters, *attributes]))
     checked = {key: _checked_setting(kind, name, key, value) for key, value in settings.items()}
     try:
-        learner: Learner = kind(**checked)
+        learner: Learner = kind(**{key: value for key, value in checked.items() if key not in attributes})
+        vars(learner).update({key: value for key, value in checked.items() if key in attributes})
     except Exception as error:
         raise InputError(f"cannot make learner {name!r}: {error}") from error
     return learner

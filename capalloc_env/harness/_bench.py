@@ -122,7 +122,7 @@ def _refuse_changes(planned: list[Job], earlier: Results, done: list[Run]) -> No
 
 def _describe_change(field: str, before: Any, now: Any) -> str:
     if field == "code":
-        return "other code: its class has been edited since"
+        return "other code: its class, or something that it uses, has been edited since"
     if field == "settings":
         keys = [
             key for key in before | now if before.get(key) != now.get(key) or (key in before) != (key in now)

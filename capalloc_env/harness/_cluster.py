@@ -10,10 +10,10 @@ from typing import Any
 import cloudpickle
 
 from .._model.checks import InputError
+from ._fingerprint import is_library
 from ._job import Job
-from ._local import WORKER_DIED
+from ._parcel import WORKER_DIED, pack, run_parcel, undelivered
 from ._results import Run
-from ._run import run_job
 
 _CONNECT_SECONDS = 10
 
@@ -37,7 +37,7 @@ def run_on_cluster(jobs: list[Job], address: str) -> Generator[Run, None, None]:
             if isinstance(parcel, Run):
                 yield parcel
             else:
-                sent[client.submit(_run_parcel, parcel, pure=False)] = job
+                sent[client.submit(run_parcel, parcel, pure=False)] = job
         for future in dask.as_completed(list(sent), loop=client.loop):
             job = sent.pop(future)
             try:
@@ -47,13 +47,8 @@ def run_on_cluster(jobs: list[Job], address: str) -> Generator[Run, None, None]:
             except Exception as error:
                 if future.status != "error":
                     raise ConnectionError(f"lost the Dask scheduler at {address}") from error
-                run = job.as_run(status="failed", reason=f"on the cluster, {type(error).__name__}: {error}")
+                run = undelivered(job, error)
             yield run
-
-
-def _run_parcel(parcel: bytes) -> Run:
-    # The parcel is what this program's own client packed a moment ago, as with any Dask task.
-    return run_job(cloudpickle.loads(parcel))
 
 
 def _pack(jobs: list[Job]) -> list[bytes | Run]:
@@ -62,26 +57,16 @@ def _pack(jobs: list[Job]) -> list[bytes | Run]:
     for module in own:
         cloudpickle.register_pickle_by_value(module)
     try:
-        return [_pack_one(job) for job in jobs]
+        return [pack(job) for job in jobs]
     finally:
         for module in set(own):
             cloudpickle.unregister_pickle_by_value(module)
-
-
-def _pack_one(job: Job) -> bytes | Run:
-    try:
-        return bytes(cloudpickle.dumps(job))
-    except Exception as error:
-        return job.as_run(status="failed", reason=f"it could not be sent to the cluster: {error}")
 
 
 def _is_users_own(module: ModuleType, jobs: list[Job]) -> bool:
     """Whether it is a learner's module or lies in the current folder, and is not installed."""
     fields = getattr(module, "__dict__", {})
     name, file = fields.get("__name__", ""), fields.get("__file__")
-    if not file or sys.modules.get(name) is not module or name.split(".")[0] in ("capalloc_env", "__main__"):
+    if not file or sys.modules.get(name) is not module or name == "__main__" or is_library(name):
         return False
-    path = Path(file)
-    if {"site-packages", "dist-packages"} & set(path.parts) or name.split(".")[0] in sys.stdlib_module_names:
-        return False
-    return path.is_relative_to(Path.cwd()) or any(type(job.learner).__module__ == name for job in jobs)
+    return Path(file).is_relative_to(Path.cwd()) or any(type(job.learner).__module__ == name for job in jobs)

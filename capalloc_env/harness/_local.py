@@ -11,13 +11,13 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 
 from ._job import Job
+from ._parcel import WORKER_DIED, pack, run_parcel, undelivered
 from ._results import Run
 from ._run import run_job
 
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
-WORKER_DIED = "its worker process died; it may have run out of memory"
 
 
 def run_locally(jobs: list[Job], workers: int) -> Generator[Run, None, None]:
@@ -39,8 +39,11 @@ def _until_a_worker_dies(waiting: deque[Job], workers: int) -> Generator[Run, No
     try:
         while waiting or running:
             while waiting and len(running) < workers:
-                future = pool.submit(run_job, waiting[0])
-                running[future] = waiting.popleft()
+                if isinstance(parcel := pack(waiting[0]), Run):
+                    yield parcel
+                else:
+                    running[pool.submit(run_parcel, parcel)] = waiting[0]
+                waiting.popleft()
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 yield _outcome(future, running[future])
                 del running[future]
@@ -57,9 +60,7 @@ def _outcome(future: Future[Run], job: Job) -> Run:
     except BrokenProcessPool:
         raise
     except Exception as error:
-        return job.as_run(
-            status="failed", reason=f"it could not be sent to a worker, so use one job: {error}"
-        )
+        return undelivered(job, error)
 
 
 def _follow_parent(parent: int) -> None:

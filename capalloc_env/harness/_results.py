@@ -40,7 +40,7 @@ class Run:
 
     Attributes:
         sees, budget: What the learner was allowed to see, and how many seasons it could spend.
-        source, code, settings: The learner's class, a digest of that class's text, and its attributes.
+        source, code, settings: The learner's class, a digest of its code, and its attributes.
         status: "done"; "skipped" if the learner declined the problem; "failed" if it raised.
         reason: Why it was skipped or failed.
         checkpoints: In order of seasons; empty unless the run is done.

@@ -25,7 +25,8 @@ from .._model.market import Market
 from .._model.problem import Problem, cabin_of
 from .._model.sale import revenues_under_levels
 from ..envs._simulate import WithMemory, estimate
-from ._job import Job, digest
+from ._fingerprint import digest
+from ._job import Job
 from ._results import Checkpoint, Run
 
 _SIMULATED_SEASONS = 20_000

@@ -18,7 +18,7 @@ from .._files.problem_file import problem_from_mapping
 from .._model.checks import InputError, describe_invalid
 from .._model.problem import Problem
 from .._scenarios import SCENARIOS
-from ._job import digest
+from ._fingerprint import digest
 from ._results import Results, Run
 
 FORMAT_VERSION = 1
@@ -33,6 +33,8 @@ def load_results(folder: str | PathLike[str]) -> Results:
     if not (folder / _MARKER).is_file():
         raise InputError(f"{folder} is no results folder: it has no {_MARKER}")
     version = _read(folder / _MARKER).get("format")
+    if not isinstance(version, int):
+        raise InputError(f"{folder} is no results folder: its {_MARKER} is someone else's")
     if version != FORMAT_VERSION:
         raise InputError(
             f"{folder} has results format {version!r}, not {FORMAT_VERSION}; upgrade capalloc-env"

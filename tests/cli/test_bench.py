@@ -52,7 +52,9 @@ def test_it_ends_with_a_report_but_spares_a_file_of_the_users(capalloc):
 def test_the_same_command_finds_its_folder_and_a_changed_one_gets_another(capalloc):
     command = [*SMALL, "--learner", "van-ryzin-mcgill", "--json"]
     first = capalloc(*command).json
-    assert capalloc(*command).json == first
+    again = capalloc(*command)
+    assert again.json == first
+    assert "2 of the 2 runs were already in" in again.err
     assert capalloc(*command, "--set", "gain=1").json["folder"] != first["folder"]
 
 

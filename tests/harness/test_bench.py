@@ -1,4 +1,5 @@
 import random
+import threading
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -100,10 +101,28 @@ def test_adding_a_learner_changes_no_other_even_through_the_global_generators():
 
 
 def test_one_job_and_two_give_the_same_scores():
-    learners = ["sampled", "kaplan-meier", "q-learning", Scripted(lambda task: task.rng.integers(9, size=2))]
+    class AsInANotebook(ca.Learner):
+        sees = "fares"
+
+        def learn(self, task):
+            yield task.rng.integers(9, size=2)
+
+    learners = ["sampled", "kaplan-meier", "q-learning", AsInANotebook]
     one, two = (ca.bench(PROBLEM, learners, seasons=50, seeds=2, jobs=jobs) for jobs in (1, 2))
-    assert [run.status for run in two.runs] == ["done"] * 8
+    assert [run.reason for run in two.runs] == [None] * 8
     assert scores(one) == scores(two)
+
+
+def test_a_learner_that_cannot_reach_a_worker_says_why():
+    class Unloadable:
+        def __reduce__(self):
+            return int, ("no number",)
+
+    learners = {"a": Scripted(threading.Lock()), "b": Scripted(Unloadable()), "c": "optimal"}
+    unpackable, unloadable, other = ca.bench(PROBLEM, learners, seeds=1, jobs=2).runs
+    assert "cannot pickle" in unpackable.reason
+    assert "could not be sent to a worker" in unloadable.reason
+    assert other.status == "done"
 
 
 def declines(task):

@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 
 import capalloc_env as ca
@@ -55,3 +57,11 @@ class Undeclared(ca.Learner):
 def test_mistakes_are_named(source, settings, message):
     with pytest.raises(ca.InputError, match=message):
         ca.make_learner(source, **settings)
+
+
+def test_a_path_finds_a_class_whose_plain_attributes_are_settings(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    text = STRANGER.replace("task.capacity / 2", "self.level").replace('"fares"', '"fares"\n    level = 1')
+    (tmp_path / "by_path.py").write_text(text)
+    (run,) = ca.bench("two-class", ca.make_learner(f"{tmp_path}/by_path.py:Half", level=7), seeds=1).runs
+    assert (run.settings, run.final.protection_levels) == ({"level": 7}, [7])
