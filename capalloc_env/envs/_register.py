@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import gymnasium as gym
 
+from .._model.checks import whole
 from .._scenarios import ProblemLike
 from ._shell import Sealed
 
@@ -27,11 +28,18 @@ def register_envs() -> None:
 
 
 def make_sb3_vec_env(
-    problem: ProblemLike | Sealed = "talluri-close", num_envs: int = 1, **options: Any
+    problem: ProblemLike | Sealed = "talluri-close",
+    num_envs: int = 1,
+    *,
+    seed: int | None = None,
+    **options: Any,
 ) -> "VecEnv":
     """A native Stable-Baselines3 `VecEnv`. `options` are those of `CapacityAllocationEnv`."""
     if find_spec("stable_baselines3") is None:
         raise ModuleNotFoundError(f"cannot make a VecEnv: {NEEDS_RL_EXTRA}")
     from ._sb3 import CapacityAllocationVecEnv
 
-    return CapacityAllocationVecEnv(problem, num_envs, **options)
+    envs = CapacityAllocationVecEnv(problem, num_envs, **options)
+    if seed is not None:
+        envs.seed(whole(seed, "seed", 0))
+    return envs

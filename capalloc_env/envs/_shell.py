@@ -15,6 +15,8 @@ from .._scenarios import ProblemLike, load_problem
 from ._codec import Codec
 from ._render import RENDER_MODES
 
+_OPTIONS = ("continuous", "action_levels", "scale_reward", "feedback")
+
 
 @dataclasses.dataclass(frozen=True)
 class Sealed:
@@ -33,6 +35,8 @@ class Shell:
     def _open(self, problem: ProblemLike | Sealed, render_mode: str | None, **options: Any) -> None:
         if render_mode is not None and render_mode not in RENDER_MODES:
             raise InputError(unknown("render_mode", render_mode, RENDER_MODES))
+        for key in options.keys() - _OPTIONS:
+            raise InputError(unknown("option", key, ["problem", *_OPTIONS, "render_mode"]))
         self.render_mode = render_mode
         self._problem: Problem | None = None
         self._market: Market | None = None

@@ -11,7 +11,7 @@ from .._model.checks import Floats, InputError, Ints, whole
 from .._model.market import Market
 from .._model.sale import revenues_under_levels, season_revenues
 from .._scenarios import ProblemLike, load_problem
-from ._tabulate import decode_actions, find_codec
+from ._tabulate import checked_actor, decode_actions, find_codec
 
 _SEASONS_AT_ONCE = 10_000
 
@@ -59,7 +59,7 @@ def _play(grader: Grader, policy: WithMemory, demand: Ints) -> Floats:
     codec, prepare = find_codec(policy.env)
     if (codec.steps, codec.points) != (grader.cabin.classes, grader.cabin.points):
         raise InputError("the policy's environment has other classes or another capacity than the problem")
-    act, memory = policy.act, None
+    act, memory = checked_actor(codec, policy.act), None
     if hasattr(act, "reset"):
         act.reset()
 

@@ -32,6 +32,7 @@ def tabulate(env: Any, act: Any, *, stochastic: bool = False) -> PolicyTable:
             the discrete actions for each observation; a PPO or A2C model is asked for its own.
     """
     codec, prepare = find_codec(env)
+    act = checked_actor(codec, act)
     states = np.arange(codec.steps * (codec.points + 1))
     if stochastic:
         _check_stochastic(codec, len(states))
@@ -63,6 +64,21 @@ def find_codec(env: Any) -> tuple[Codec, Callable[[Observation], Any]]:
             )
     normalizers = [layer.normalize_obs for layer in layers if hasattr(type(layer), "normalize_obs")]
     return codec, normalizers[0] if normalizers else lambda observations: observations
+
+
+def checked_actor(codec: Codec, act: Any) -> Any:
+    """A model's actions mean something else in an environment with other options than its own."""
+    if getattr(act, "__name__", None) == "predict" and hasattr(
+        getattr(act, "__self__", None), "action_space"
+    ):
+        act = act.__self__
+    own, offered = getattr(act, "action_space", None), codec.action_space()
+    if isinstance(own, gym.Space) and getattr(own, "n", None) != getattr(offered, "n", None):
+        raise InputError(
+            f"the model acts in {own}, but this environment in {offered}. "
+            "Pass one with the id and action_levels that the model was trained with"
+        )
+    return act
 
 
 def _inner(layer: Any) -> Any:

@@ -72,3 +72,13 @@ def test_the_interval_of_a_policy_with_memory_covers_its_exact_score():
 def test_common_demand_leaves_no_noise_on_the_optimum():
     score = ca.simulate("talluri-close", ca.WithMemory(gym.make(DISCRETE), optimal_actions), seasons=50)
     assert score.interval == (1, 1)
+
+
+def test_a_model_is_graded_only_in_its_own_action_space():
+    from stable_baselines3 import PPO
+
+    model = PPO("MlpPolicy", env := ca.make_sb3_vec_env(action_levels=21), seed=0, device="cpu")
+    assert (ca.tabulate(env, model.predict).protected == ca.tabulate(env, model).protected).all()
+    for options in ({}, {"continuous": True}):
+        with pytest.raises(ca.InputError, match=r"the model acts in Discrete\(21\)"):
+            ca.tabulate(ca.make_sb3_vec_env(**options), model)

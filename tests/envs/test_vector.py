@@ -105,3 +105,13 @@ def test_sb3s_form_resets_in_the_same_step():
     assert dones.all() and observations.tolist() == [[1, 0, 1]] * 2
     np.testing.assert_allclose([info["terminal_observation"] for info in infos], [[0, 0, 0.6], [0, 0, 0.8]])
     assert infos[0]["demand"] == 1
+
+
+def test_the_sb3_form_takes_a_seed_and_names_an_unknown_option():
+    def first_sales(seed):
+        (envs := ca.make_sb3_vec_env(num_envs=8, seed=seed)).reset()
+        return envs.step(np.zeros(8, dtype=int))[1].tolist()
+
+    assert first_sales(1) == first_sales(1) != first_sales(2)
+    with pytest.raises(ca.InputError, match="unknown option 'n_envs'"):
+        ca.make_sb3_vec_env(n_envs=8)
