@@ -64,14 +64,17 @@ def is_number(cell: Cell) -> bool:
     return not all(map(math.isnan, readings(cell, money=True)))
 
 
-def read_number(text: str, *, money: bool = False) -> float:
-    """One number from a problem file or the command line, where the decimal mark is usually a point."""
+def read_number(text: str, *, money: bool = False, wary: bool = False) -> float:
+    """One number from a problem file or the command line, where the decimal mark is usually a point.
+
+    With `wary`, 1.050 is refused, as its point may part the thousands.
+    """
     text = text.strip()
     point, comma = readings(text, money=money)
     if math.isnan(point) and math.isnan(comma):
         raise InputError(f"{text!r:.60} is not a number")
     # "€1.050" was copied from somewhere else, where the point may well part the thousands.
-    if point < comma and math.isnan(readings(text)[0]):
+    if point < comma and (wary or math.isnan(readings(text)[0])):
         raise InputError(f"{text!r} could be {point:g} or {comma:g}; write it as a plain number")
     return comma if math.isnan(point) else point
 

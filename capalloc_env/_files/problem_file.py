@@ -13,7 +13,7 @@ import tomli_w
 
 from .._model.checks import InputError, unknown
 from .._model.problem import FORMAT_VERSION, Problem
-from .numbers import read_number, shown
+from .numbers import is_number, read_number, shown
 from .text import decode, fold, read_bytes
 
 MAX_BYTES = 100_000_000
@@ -140,14 +140,13 @@ def _demand(value: Any, key: Any) -> Any:
         return [part if isinstance(part, int | float) else _demand(part, key) for part in value]
     if key == "kind":
         return keyword(value)
-    with suppress(InputError):  # The demand's own check names a value that is no number.
-        return _number(value, key)
-    return value
+    # The demand's own check names a value that is no number.
+    return _number(value, key) if isinstance(value, str) and is_number(value) else value
 
 
 def _number(value: Any, key: str, *, money: bool = False) -> Any:
     try:
-        return read_number(value, money=money) if isinstance(value, str) else value
+        return read_number(value, money=money, wary=True) if isinstance(value, str) else value
     except InputError as error:
         raise InputError(f"{key} {error}") from None
 

@@ -6,7 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
+from .._exact.recursion import optimal_margins
 from .._model.checks import Floats, Ints
+from .._model.problem import Problem
 from .history import History
 
 # The chance of any alarm on a history that keeps the assumptions, shared among all the tests.
@@ -14,6 +16,7 @@ _FALSE_ALARMS = 0.01
 # A long history shows even a correlation that is too weak to matter.
 _WEAKEST = 0.1
 _FEWEST_SEASONS = 10
+_LARGE_SHIFT = 0.05
 _LAGS = {1: "the season before", 7: "seven seasons before"}
 
 
@@ -36,6 +39,16 @@ def demand_caveats(history: History) -> list[str]:
     ]
 
 
+def scale_caveats(history: History) -> list[str]:
+    """As when 1,190 was read as a fraction, or the capacity is in kilograms and the history in tonnes."""
+    if 0 < history.amounts.sum(axis=1, dtype=float).max() < history.cabin.points / 100:
+        return [
+            "no season fills even 1% of the capacity. Check that both are in the same unit, and, if the file "
+            "has thousands separators, set --decimal"
+        ]
+    return []
+
+
 def sales_caveats(history: History, levels: Ints) -> list[str]:
     """Where a level lies beyond all that its classes ever sold, it is the estimator's guess."""
     most_sold = np.cumsum(history.capped().max(axis=0))
@@ -47,6 +60,17 @@ def sales_caveats(history: History, levels: Ints) -> list[str]:
             "Raise the limits step by step, and fit again"
         ]
     return []
+
+
+def rests_on_the_tail(history: History, fitted: Problem, levels: Ints) -> bool:
+    """Whether a level would be much lower if no class ever wanted more than it has been seen to buy."""
+    points = np.arange(history.cabin.points + 1)
+    cut = [
+        np.bincount(np.minimum(points, most), pmf, len(points)).astype(float)
+        for pmf, most in zip(fitted.pmfs, history.capped().max(axis=0), strict=True)
+    ]
+    lowest = [level for level, _ in optimal_margins(fitted.fares, cut)][1:]
+    return bool((levels > np.add(lowest, max(1, _LARGE_SHIFT * history.cabin.points))).any())
 
 
 def _rank_scores(points: Ints) -> Floats:

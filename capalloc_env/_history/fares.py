@@ -70,7 +70,10 @@ def parse_fares(given: FaresLike) -> Fares:
         if keys.count(key) > 1:
             raise InputError(f"the fares name class {name!r} twice")
     labels = [f"class {name!r}" for name in names] or [f"listed class {k + 1}" for k in range(len(values))]
-    return Fares(names, [_fare(value, label) for value, label in zip(values, labels, strict=True)])
+    labelled = list(zip(values, labels, strict=True))
+    # Beside a fare in the hundreds, 1.050 is hardly a fraction.
+    wary = max((_fare(*each, wary=False) for each in labelled), default=0) >= 100
+    return Fares(names, [_fare(*each, wary=wary) for each in labelled])
 
 
 def listing(names: list[str], most: int = 10) -> str:
@@ -94,9 +97,9 @@ def _split(text: str) -> tuple[list[str], list[Any]]:
     return list(map(clean, names)), [*values, last]
 
 
-def _fare(value: Any, label: str) -> float:
+def _fare(value: Any, label: str, *, wary: bool) -> float:
     try:
-        number = read_number(value, money=True) if isinstance(value, str) else value
+        number = read_number(value, money=True, wary=wary) if isinstance(value, str) else value
     except InputError as error:
         raise InputError(f"the fare of {label}: {error}") from None
     return non_negative(number, f"the fare of {label}")

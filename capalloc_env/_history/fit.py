@@ -10,11 +10,15 @@ from .._model.checks import InputError, non_negative, positive, probability
 from .._model.problem import Problem
 from ..theory import certify
 from .backtest import Backtest, run_backtest
-from .caveats import demand_caveats, sales_caveats
+from .caveats import demand_caveats, rests_on_the_tail, sales_caveats, scale_caveats
 from .fares import FaresLike
 from .history import place_on_lattice
 from .learn import learn_from_demand, learn_from_sales
 from .read import read_history
+
+_TOO_CENSORED = (
+    "the sales are too censored for kaplan-meier, so emsr-b-em is used, which takes demand to be normal"
+)
 
 
 @dataclass(frozen=True)
@@ -68,7 +72,8 @@ def fit(
             demand; or sales with limit or closed).
         fares: A mapping from class to fare, or a list in the order of the history's classes. Not needed
             if the history has a fare row or column.
-        learner: As for `make_learner`. The default is "empirical-dp", and "kaplan-meier" for sales.
+        learner: As for `make_learner`. The default is "empirical-dp", and "kaplan-meier" for sales,
+            or "emsr-b-em" where they are too censored for that.
         unit: The lattice step. The default is 1 for whole numbers, and otherwise 0.1, 0.01, ... as needed.
         arrival: "low_to_high", or "as_listed" for the order of `fares`, first to book first.
         confidence: The probability with which the certificate holds.
@@ -92,11 +97,16 @@ def fit(
     chosen = chosen or make_learner(name)
     if censored:
         levels, problem = learn_from_sales(chosen, name, past)
-        certified, backtest, caveats = None, None, sales_caveats(past, levels)
+        certified, backtest, caveats = None, None, []
+        if learner is None and rests_on_the_tail(past, problem, levels):
+            name, caveats = "emsr-b-em", [_TOO_CENSORED]
+            levels, problem = learn_from_sales(make_learner(name), name, past)
+        caveats += sales_caveats(past, levels)
     else:
         levels, problem = learn_from_demand(chosen, name, past), past.empirical_problem()
         certified = certify(cabin.fares, past.capped(), cabin.points, levels.tolist(), confidence, unit=1)
         backtest, caveats = run_backtest(chosen, name, past, holdout), demand_caveats(past)
+    caveats += scale_caveats(past)
     for caveat in caveats:
         warnings.warn(caveat, stacklevel=2)
     return Fit(

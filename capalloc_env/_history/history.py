@@ -89,11 +89,21 @@ def _are_multiples(amounts: Floats, unit: float) -> bool:
 
 
 def _closed_by_limits(sales: Floats, limits: Floats) -> Flags:
-    """A limit is what the class was offered, unless the whole history fits nested booking limits.
+    """A limit is what the class was offered, unless the history fits nested booking limits.
 
-    Those never fall as the season goes on, and cap a class's sales together with all before it.
+    Those never fall as the season goes on, and cap a class's sales together with all before it. They are
+    believed in spite of some overbooking if the running sales stop just at them more often than pass them.
     """
     so_far = np.cumsum(sales[:, ::-1], axis=1)[:, ::-1]
     slack = 1e-9 * np.maximum(so_far, 1)
-    nested = (so_far <= limits + slack).all() and (limits[:, :-1] >= limits[:, 1:]).all()
+    passed = (so_far > limits + slack).any(axis=1).sum()
+    stopped = ((np.abs(so_far - limits) <= slack) & (so_far > sales)).any(axis=1).sum()
+    rising = (limits[:, :-1] >= limits[:, 1:]).all(axis=1).mean() > 0.9
+    nested = rising and (not passed or stopped > passed)
+    if nested and passed:
+        warnings.warn(
+            f"the limits are read as nested booking limits, though sales pass them in {passed:,} of "
+            f"{len(sales):,} seasons. If that is wrong, give a closed column",
+            stacklevel=2,
+        )
     return np.asarray((so_far if nested else sales) >= limits - slack)

@@ -24,7 +24,11 @@ _TOTAL = "(?:grand |sub-? ?)?totals?|sum|summe|gesamt|totale|totaal|suma|ито�
 
 TOTAL = re.compile(rf"(?:{_TOTAL}):?", re.IGNORECASE)
 TOTAL_OF_SOMETHING = re.compile(rf"(?:^|\s)(?:{_TOTAL})(?:$|[\s:])", re.IGNORECASE)
-STATISTIC = re.compile(r"(?:average|avg|mean|median|min|max|minimum|maximum|sd|std|stdev|count)\.?:?", re.I)
+STATISTIC = re.compile(
+    r"(?:average|avg|mean|median|min|max|minimum|maximum|count|sd|std|st[d.]* ?dev|standard deviation|"
+    r"var|variance|forecast|budget|target|capacity)\.?:?",
+    re.IGNORECASE,
+)
 
 
 def role(heading: str) -> str | None:

@@ -170,6 +170,8 @@ def _seasons_in_order(table: Table, labels: list[Column], amounts: Floats, *, st
         warnings.warn(f"row {table.rows[-1]} is the sum of those above it, and is left out", stacklevel=2)
         kept[-1] = False
         labels = [column.take(kept) for column in labels]
+    for column in labels[:1]:
+        _warn_of_odd_label(table, column)
     seasons, order = number_seasons(labels, int(kept.sum()), stated=stated)
     # Labels that mostly repeat, such as years, never claimed to tell the seasons apart.
     if len(seasons) / 2 < seasons.max() + 1 < len(seasons):
@@ -177,6 +179,17 @@ def _seasons_in_order(table: Table, labels: list[Column], amounts: Floats, *, st
         rows = f"rows {table.rows[seasons[again]]} and {table.rows[again]}"
         warnings.warn(f"{rows} name the same season, {labels[0].text(again)!r}. Both count", stacklevel=2)
     return order
+
+
+def _warn_of_odd_label(table: Table, labels: Column) -> None:
+    """A word among weeks or dates may head a summary that is not known by name."""
+    wordy = labels.where(lambda text: text and not re.search(r"\d", text))
+    if 0 < wordy.sum() < len(wordy) / 2:
+        row = int(wordy.argmax())
+        warnings.warn(
+            f"row {table.rows[row]}, {labels.text(row)!r:.60}, counts as a season. Remove it if it is none",
+            stacklevel=2,
+        )
 
 
 def _ends_in_totals(labels: list[Column], amounts: Floats) -> bool:

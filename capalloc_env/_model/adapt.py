@@ -54,10 +54,19 @@ def _as_entry(value: Any) -> Mapping[str, Any] | None:
         return _named_kind(value)
     if isinstance(value, str) or not np.iterable(value):
         raise InputError(
-            "must be a SciPy distribution, a {value: probability} mapping or an array of observed values, "
-            f"not {value!r:.60}"
+            "must be an entry such as {kind = 'poisson', mean = 15}, a list of observed values, "
+            f"a {{value: probability}} mapping or a SciPy distribution, not {value!r:.60}"
         )
+    if _is_series_of_chances(value):
+        return _as_entry(dict(value.items()))  # type: ignore[attr-defined]
     return {"kind": "samples", "values": value.tolist() if hasattr(value, "tolist") else list(value)}
+
+
+def _is_series_of_chances(value: Any) -> bool:
+    """A pandas Series as from `value_counts(normalize=True)`: it maps values to their probabilities."""
+    if not hasattr(value, "items") or np.ndim(value) != 1 or np.asarray(value).dtype.kind != "f":
+        return False
+    return bool(value.name == "proportion" or (math.isclose(value.sum(), 1) and value.max() < 1))
 
 
 def _named_kind(frozen: Any) -> dict[str, Any] | None:

@@ -117,3 +117,11 @@ def test_a_saved_problem_loads_as_itself(tmp_path, names, fares, arrival, suffix
     problem = ca.Problem(10, fares, [{1: 0.5, 3: 0.5}, [2, 4]], names=names, arrival=arrival)
     ca.save_problem(problem, tmp_path / f"p.{suffix}")
     assert ca.load_problem(tmp_path / f"p.{suffix}") == problem
+
+
+@pytest.mark.parametrize(("fare", "mean"), [("1.050", 5), (5, "1.050")])
+def test_quoted_text_whose_point_may_part_the_thousands_is_refused(fare, mean):
+    with pytest.raises(ca.InputError, match=r"could be 1\.05 or 1050"):
+        ca.load_problem(
+            {"capacity": 9, "classes": [{"fare": fare, "demand": {"kind": "poisson", "mean": mean}}]}
+        )

@@ -129,7 +129,7 @@ def test_offers_nested_limits_and_closed_flags_say_the_same():
 
 def test_a_level_beyond_all_sales_is_called_a_guess():
     with pytest.warns(UserWarning, match="the level of class 'Y', 10, is beyond the 3"):
-        ca.fit({"Y": [3], "M": [7], "Y closed": [1], "M closed": [1]}, 10, {"Y": 2, "M": 1})
+        ca.fit({"Y": [3], "M": [7], "Y closed": [1], "M closed": [1]}, 10, [2, 1], learner="kaplan-meier")
 
 
 @pytest.mark.parametrize(
@@ -169,3 +169,41 @@ def test_independent_demand_seldom_raises_an_alarm(seasons, classes, mean):
 def test_a_bad_option_is_named(options):
     with pytest.raises(ca.InputError, match=next(iter(options))):
         ca.fit(DEMAND, **{"capacity": 100, "fares": PROBLEM.fares} | options)
+
+
+def test_one_overbooked_season_does_not_change_what_the_limits_mean():
+    columns = sales_under([20, 50, 80])[0] | {"limit": [100, 80, 50, 20] * 400}
+    clean = ca.fit(columns, 100, PROBLEM.fares)
+    columns["sales"][0] += 101 - columns["sales"][:4].sum()
+    with pytest.warns(UserWarning, match="pass them in 1 of 400 seasons"):
+        assert ca.fit(columns, 100, PROBLEM.fares).protection_levels == pytest.approx(
+            clean.protection_levels, abs=1
+        )
+
+
+def test_sales_too_censored_for_kaplan_meier_go_to_em():
+    """The optimum for N(60, 10) at fares 4 and 1 protects 67, and no season sold more than 60."""
+    sales = np.minimum(np.random.default_rng(0).normal(60, 10, 500).round(), 60)
+    columns = {"Y": sales, "Y closed": sales == 60, "Q": [40] * 500, "Q closed": [True] * 500}
+    with pytest.warns(UserWarning) as caught:
+        result = ca.fit(columns, 100, {"Y": 4, "Q": 1})
+    assert "too censored" in str(caught[0].message)
+    assert (result.learner, result.protection_levels) == ("emsr-b-em", pytest.approx([67], abs=2))
+
+
+def test_thousands_read_as_fractions_are_a_caveat(tmp_path):
+    (path := tmp_path / "cargo.csv").write_text("Y;M\n1,190;2,280\n1,170;2,520\n1,300;2,100\n")
+    with pytest.warns(UserWarning, match="no season fills even 1%"):
+        ca.fit(path, 3000, [10, 5])
+    assert ca.fit(path, 3000, [10, 5], decimal="point").protection_levels == [1190]
+    with pytest.raises(ca.InputError, match=r"'1\.050' could be"):
+        ca.fit(path, 3000, "Y=1.050;M=567,50")
+
+
+def test_a_summary_row_is_dropped_if_known_and_named_if_not(tmp_path):
+    text = "week,Y,M\nW1,17,40\nW2,15,44\nW3,20,38\nStd dev,2.5,3.1\nCapacity,70,70\n"
+    (path := tmp_path / "weeks.csv").write_text(text)
+    assert ca.fit(path, 70, [2, 1]).seasons == 3
+    path.write_text(text + "Hunch,20,45\n")
+    with pytest.warns(UserWarning, match="row 7, 'Hunch', counts as a season"):
+        ca.fit(path, 70, [2, 1])

@@ -69,3 +69,11 @@ def test_halves_round_up_in_every_form():
 )
 def test_zero_variance_is_a_constant(demand):
     assert pmf(demand)[7] == 1
+
+
+def test_a_series_of_proportions_gives_what_its_observations_give():
+    import pandas
+
+    observed = pandas.Series([3.0, 3.0, 5.0, 9.0])
+    one, other = (ca.Problem(9, [1], [each]) for each in (observed, observed.value_counts(normalize=True)))
+    assert one.pmfs[0].tolist() == other.pmfs[0].tolist()

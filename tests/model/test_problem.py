@@ -61,7 +61,7 @@ def test_a_distribution_without_a_name_is_stored_as_the_same_masses():
         ({"demands": [{1: 0.5, 2: 0.4}, [1]]}, "probabilities sum to 0.9"),
         ({"demands": [[1, -2], [1]]}, "values #2"),
         ({"demands": [[], [1]]}, "values"),
-        ({"demands": [4, 9]}, "must be a SciPy distribution"),
+        ({"demands": [4, 9]}, "or a SciPy distribution, not 4"),
         ({"demands": [{"kind": "poison", "mean": 1}, [1]]}, "Did you mean 'poisson'"),
         ({"demands": [{"kind": "normal", "mean": 1, "std": 1}, [1]]}, "unknown key 'std'"),
         ({"demands": [{"kind": "negative_binomial", "mean": 9, "sd": 2}, [1]]}, "use poisson"),
