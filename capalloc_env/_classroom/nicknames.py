@@ -30,9 +30,11 @@ def clean(typed: str) -> str:
 @lru_cache(maxsize=4096)
 def outline(nickname: str) -> str:
     """Equal for nicknames that differ only in case, accents, spacing, punctuation or look-alike letters."""
-    letters = unicodedata.normalize("NFKD", nickname).upper().translate(_LATIN_TWINS).casefold()
+    # Amid small letters, a capital I passes for an l.
+    unmasked = re.sub("(?<=[a-z])I", "l", nickname)
+    letters = unicodedata.normalize("NFKD", unmasked).upper().translate(_LATIN_TWINS).casefold()
     bare = re.sub("[\u0300-\u036f\ufe00-\ufe0f]", "", letters)
-    return "".join(c for c in bare if unicodedata.category(c)[0] not in "PZ").replace("i", "l")
+    return "".join(c for c in bare if unicodedata.category(c)[0] not in "PZ")
 
 
 def _is_drawn(character: str) -> bool:

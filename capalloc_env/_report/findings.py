@@ -62,8 +62,8 @@ def _best_of(group: list[Record]) -> str:
     best, view = group[0], VIEWS[group[0]["sees"]]
     loss = 1 - best["revenue_ratio"]
     about = "about " if best["estimated"] else ""
-    result = f"it fell {about}{digits(100 * loss, 2)}% short of" if loss > 0 else f"it {about}matched"
-    result += " the optimal revenue"
+    result = f"fell {about}{digits(100 * loss, 2)}% short of" if loss > 0 else f"{about}matched"
+    result = f"the middle half of its runs {result} the optimal revenue"
     if best["seasons"]:
         result = f"after {seasons_had(best)} {result}"
     if len(group) == 1:

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import capalloc_env as ca
-from capalloc_env._classroom import answers, catalogue, game, network, school, store, web
+from capalloc_env._classroom import answers, catalogue, game, network, nicknames, school, store, web
 from capalloc_env._model.problem import cabin_of
 
 ANN, BOB = "a" * 32, "b" * 32
@@ -186,3 +186,8 @@ def test_a_deleted_game_is_gone_and_spares_the_others(room):
     assert room(room.secret, "DELETE").status_code == 204
     assert room(room.secret, "GET").status_code == 404
     assert room.school.store.load(other.code).present[0].journey.moves == [50]
+
+
+def test_only_a_capital_i_amid_small_letters_passes_for_an_l():
+    assert nicknames.outline("BilI") == nicknames.outline("Bill")
+    assert nicknames.outline("Ian") != nicknames.outline("Lan")

@@ -71,7 +71,7 @@ def test_the_finding_compares_like_with_like(make_results):
     scores = {"rich": {"p": [1.0] * 6}, "long": {"p": [0.9] * 6}, "short": {"p": [0.8] * 6}}
     results = make_results(scores, sees={"rich": "demand"}, seasons={"long": 5000})
     sales, demand = ca.compare(results)["findings"]
-    assert "long scored highest: after 5,000 seasons it fell 10% short" in sales
+    assert "long scored highest: after 5,000 seasons the middle half of its runs fell 10% short" in sales
     assert sales.endswith("This is not like for like: short had 100 seasons.")
     assert "rich" not in sales
     assert "rich had no rival" in demand

@@ -112,7 +112,7 @@ def test_every_kind_of_run_is_reported_for_what_it_is(tmp_path):
 def test_one_class_has_no_gap_no_levels_and_no_loss_to_draw(tmp_path):
     results = ca.bench(ca.Problem(5, [10], [{3: 1}]), "empirical-dp", seasons=5, seeds=2)
     html = ca.report(results, tmp_path / "page.html").read_text(encoding="utf-8")
-    assert "it matched the optimal revenue" in html
+    assert "its runs matched the optimal revenue" in html
     assert "one class needs none" in html
     assert "where accepting everyone is optimal" in html
 
