@@ -39,6 +39,9 @@ class Api:
 
     def router(self) -> APIRouter:
         router = APIRouter(prefix="/api/games")
+        # Routes are tried in order, so the busiest come first.
+        router.post("/{code}/moves")(self.move)
+        router.get("/{code}/player")(self.resume)
         router.get("")(self.menu)
         router.post("")(self.create)
         router.get("/{code}")(self.watch)
@@ -46,9 +49,7 @@ class Api:
         router.delete("/{code}")(self.delete)
         router.get("/{code}/csv")(self.export)
         router.get("/{code}/debrief")(self.debrief)
-        router.get("/{code}/player")(self.resume)
         router.put("/{code}/player")(self.join)
-        router.post("/{code}/moves")(self.move)
         return router
 
     async def menu(self, key: Key) -> Response:

@@ -4,6 +4,7 @@ It depends on no other player and on no demand that the student has yet to meet.
 """
 
 import math
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ def version(game: Game, player: Player) -> str:
 
 def student_view(game: Game, player: Player) -> Json:
     journey, cabin = player.journey, game.cabin
-    view = describe(game) | {
+    progress = {
         "version": version(game, player),
         "nickname": player.nickname,
         "move": len(journey.moves),
@@ -36,11 +37,7 @@ def student_view(game: Game, player: Player) -> Json:
             for flight in journey.flown
         ],
     }
-    if game.mode == "forecast":
-        view["forecast"] = [_forecast(cabin, pmf) for pmf in game.problem.pmfs[::-1]]
-    if game.mode == "demand":
-        view["history"] = [cabin.to_units(flight[::-1]) for flight in game.history]
-    return view
+    return describe(game) | _outlook(game) | progress
 
 
 def describe(game: Game) -> Json:
@@ -62,9 +59,22 @@ def amount(cabin: Cabin, points: int) -> float:
     return round(points * cabin.unit, 12)
 
 
+@lru_cache(maxsize=32)
+def _outlook(game: Game) -> Json:
+    """The same for every player and every move, and otherwise much of a move's cost."""
+    if game.mode == "forecast":
+        return {"forecast": [_forecast(game.cabin, pmf) for pmf in game.problem.pmfs[::-1]]}
+    if game.mode == "demand":
+        return {"history": [game.cabin.to_units(flight[::-1]) for flight in game.history]}
+    return {}
+
+
 def _sale(game: Game, sale: Sale) -> Json:
-    shown = ("protected", "offered", "sold", *(() if game.mode == "sales" else ("demand",)))
-    return {name: amount(game.cabin, getattr(sale, name)) for name in shown}
+    shown = {"protected": sale.protected, "offered": sale.offered, "sold": sale.sold}
+    if game.mode != "sales":
+        shown["demand"] = sale.demand
+    cabin = game.cabin
+    return shown if cabin.unit == 1 else {name: amount(cabin, points) for name, points in shown.items()}
 
 
 def _forecast(cabin: Cabin, pmf: Floats) -> Json:
