@@ -133,7 +133,7 @@ def solver() -> Iterator[Row]:
 
 
 def peak_megabytes(*arguments: object) -> float:
-    """Of a `capalloc` command, in a process of its own."""
+    """Of Python run with these arguments, in a process of its own."""
     measure = (
         "import resource, subprocess, sys; subprocess.run(sys.argv[1:], capture_output=True, check=True);"
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"

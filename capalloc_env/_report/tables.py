@@ -72,7 +72,9 @@ def scenarios(field: Field, comparison: Comparison) -> Table:
         if key not in found:
             return Cell(status.get(key, NOTHING))
         loss = 1 - found[key]["revenue_ratio"]
-        text = score(found[key], "revenue_ratio", lambda _: digits(round(100 * loss, 6), 2))
+        # Longer runs of zeros would push the full suite's last columns off a laptop's screen.
+        shown = "<0.001" if 1e-8 < loss < 1e-5 else digits(round(100 * loss, 6), 2)
+        text = score(found[key], "revenue_ratio", lambda _: shown)
         return Cell(text, shade=math.log(max(loss / _LEAST_LOSS, 1), _MOST_LOSS / _LEAST_LOSS))
 
     rows = [
