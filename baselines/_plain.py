@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from capalloc_env import Learner, Task, UnsupportedError, solve
-from capalloc_env._exact.recursion import optimal_margins
+from capalloc_env._exact.recursion import optimal_levels
 from capalloc_env._learning.task import cabin_of_task, history_in_pieces
 from capalloc_env._model.cabin import fares_fall
 from capalloc_env._model.checks import InputError, fare_array, positive
@@ -51,9 +51,7 @@ class EmpiricalDP(Learner):
         for seasons in task.checkpoints:
             for demand in history_in_pieces(task, range(task.used, seasons)):
                 np.add.at(counts, (np.arange(cabin.classes), demand), 1)
-            yield cabin.to_units(
-                [level for level, _ in optimal_margins(cabin.fares, list(counts / seasons))][1:]
-            )
+            yield cabin.to_units(optimal_levels(cabin.fares, list(counts / seasons)))
 
 
 def ball_queyranne_levels(fares: Sequence[float], capacity: float) -> list[float]:

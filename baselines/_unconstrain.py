@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from capalloc_env import Learner, Task
-from capalloc_env._exact.recursion import optimal_margins
+from capalloc_env._exact.recursion import optimal_levels
 from capalloc_env._learning.task import cabin_of_task
 from capalloc_env._model.cabin import Cabin
 from capalloc_env._model.checks import Floats, Ints, non_negative, whole
@@ -94,7 +94,7 @@ class KaplanMeier(_Refitting):
         return list(kaplan_meier(counts))
 
     def _levels(self, cabin: Cabin, estimate: list[Floats]) -> list[float]:
-        return cabin.to_units([level for level, _ in optimal_margins(cabin.fares, estimate)][1:])
+        return cabin.to_units(optimal_levels(cabin.fares, estimate))
 
     def _pmfs(self, cabin: Cabin, estimate: list[Floats]) -> list[Floats]:
         return estimate

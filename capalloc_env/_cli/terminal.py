@@ -13,6 +13,8 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
+from .._files.text import printable
+
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON in place of text.")]
 ProblemArgument = Annotated[str, typer.Argument(help="A scenario's name, or a TOML or JSON problem file.")]
 
@@ -21,7 +23,7 @@ _WIDTH_IN_A_FILE = 200
 
 def plain(text: object) -> str:
     """Control characters, which could rewrite the screen, are spelt out."""
-    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in str(text))
+    return "\n".join(map(printable, str(text).split("\n")))
 
 
 def say(text: object = "") -> None:

@@ -59,6 +59,11 @@ def optimal_margins(fares: Sequence[float], pmfs: Sequence[Floats]) -> Iterator[
         yield level, margins
 
 
+def optimal_levels(fares: Sequence[float], pmfs: Sequence[Floats]) -> list[int]:
+    """p_1..p_M of the optimum."""
+    return [level for level, _ in optimal_margins(fares, pmfs)][1:]
+
+
 def optimal_revenue(problem: Problem) -> tuple[list[int], float]:
     """The optimal levels p_1..p_M and their expected revenue."""
     levels, revenue = [], 0.0

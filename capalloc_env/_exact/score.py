@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from .._model.checks import InputError
+from .._model.cabin import Cabin
+from .._model.checks import InputError, Ints
 from .._model.problem import Problem, cabin_of
 from .._scenarios import ProblemLike, load_problem
-from .policy import PolicyTable, choices
+from .policy import PolicyTable, choices, levels_of_table
 from .recursion import TIE, optimal_revenue, revenue_of_choices, revenue_of_levels
 
 
@@ -64,6 +65,17 @@ def evaluate(problem: ProblemLike, policy: Policy) -> Score:
     return Grader(load_problem(problem)).grade(policy)
 
 
+def levels_of(cabin: Cabin, policy: Policy) -> list[float] | None:
+    """A policy's protection levels on the lattice. None for a table that no levels describe."""
+    if isinstance(policy, PolicyTable):
+        return levels_of_table(cabin, policy)
+    return cabin.to_units(_level_points(cabin, policy))
+
+
+def _level_points(cabin: Cabin, policy: Policy) -> Ints:
+    return cabin.level_points(policy.protection_levels if isinstance(policy, Solution) else policy)
+
+
 class Grader:
     """Scores many policies on one problem, which it solves once."""
 
@@ -78,8 +90,7 @@ class Grader:
             return self.score(revenue_of_choices(self.problem, choices(self.cabin, policy)))
         if callable(policy) or hasattr(policy, "predict"):
             raise InputError("a function or a model is graded as a table: pass tabulate(env, policy)")
-        levels = policy.protection_levels if isinstance(policy, Solution) else policy
-        return self.score(revenue_of_levels(self.problem, self.cabin.level_points(levels)))
+        return self.score(revenue_of_levels(self.problem, _level_points(self.cabin, policy)))
 
     def score(self, revenue: float, margin: float | None = None) -> Score:
         """The score of an expected revenue that is exact, or else known to within ± `margin`."""

@@ -59,6 +59,11 @@ def fold(name: object) -> str:
     return clean(unicodedata.normalize("NFKC", str(name)).casefold().replace("_", " "))
 
 
+def printable(text: object) -> str:
+    """On one line, with control characters spelt out."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
+
+
 def _wide_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):

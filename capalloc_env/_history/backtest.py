@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from .._learning.learner import Learner
 from .._learning.registry import make_learner
-from .._model.checks import Floats
 from .._model.sale import revenues_under_levels
+from ..envs._simulate import mean_and_margin
 from .history import History
 from .learn import learn_from_demand
 
@@ -56,14 +55,8 @@ def run_backtest(learner: Learner, name: str, history: History, holdout: float) 
             each,
             history.cabin.to_units(levels[each]),
             float(earned.mean()),
-            *_paired(earned - revenues[name]),
+            *mean_and_margin(earned - revenues[name]),
         )
         for each, earned in revenues.items()
     ]
     return Backtest(len(earlier), held_out, trials)
-
-
-def _paired(differences: Floats) -> tuple[float, float]:
-    """The mean, and the margin of Student's interval."""
-    error = differences.std(ddof=1) / np.sqrt(len(differences))
-    return float(differences.mean()), float(special.stdtrit(len(differences) - 1, 0.975) * error)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from .._exact.recursion import optimal_margins
+from .._exact.recursion import optimal_levels
 from .._model.checks import Floats, Ints
 from .._model.problem import Problem
 from .history import History
@@ -69,7 +69,7 @@ def rests_on_the_tail(history: History, fitted: Problem, levels: Ints) -> bool:
         np.bincount(np.minimum(points, most), pmf, len(points)).astype(float)
         for pmf, most in zip(fitted.pmfs, history.capped().max(axis=0), strict=True)
     ]
-    lowest = [level for level, _ in optimal_margins(fitted.fares, cut)][1:]
+    lowest = optimal_levels(fitted.fares, cut)
     return bool((levels > np.add(lowest, max(1, _LARGE_SHIFT * history.cabin.points))).any())
 
 

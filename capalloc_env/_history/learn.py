@@ -2,12 +2,10 @@
 
 import copy
 from collections import deque
-from typing import Any
 
 import numpy as np
 
-from .._exact.policy import PolicyTable, levels_of_table
-from .._exact.score import Solution
+from .._exact.score import levels_of
 from .._learning.learner import FitsSales, Learner, UnsupportedError, policies
 from .._learning.ledger import BudgetError, Ledger
 from .._learning.task import Task
@@ -31,7 +29,7 @@ def learn_from_demand(learner: Learner, name: str, history: History) -> Ints:
         last = deque(policies(learner, task), maxlen=1)
     except (UnsupportedError, BudgetError) as error:
         raise InputError(f"{name} cannot fit this history: {error}") from None
-    if (levels := _as_levels(last[0], history) if last else None) is None:
+    if not last or isinstance(last[0], WithMemory) or (levels := levels_of(cabin, last[0])) is None:
         raise InputError(
             f"{name} gave no protection levels. To train and grade a policy of another form, "
             "save the fitted problem and run bench on it"
@@ -47,11 +45,3 @@ def learn_from_sales(learner: Learner, name: str, history: History) -> tuple[Int
     pmfs, levels = copy.deepcopy(learner).fit_sales(history.cabin, history.capped(), history.closed)
     masses = ((np.flatnonzero(pmf), pmf[pmf != 0]) for pmf in pmfs)
     return history.cabin.level_points(levels), problem_of_masses(history.cabin, masses)
-
-
-def _as_levels(policy: Any, history: History) -> Any:
-    if isinstance(policy, PolicyTable):
-        return levels_of_table(history.cabin, policy)
-    if isinstance(policy, Solution):
-        return policy.protection_levels
-    return None if isinstance(policy, WithMemory) else policy

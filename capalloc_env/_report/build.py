@@ -10,6 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 from PIL.Image import Image
 
+from .._files.text import printable
 from . import canvas, exports, files, tables, wording
 from .charts import Chart, Charts
 from .comparison import Comparison
@@ -17,7 +18,7 @@ from .draw_chart import draw_chart, panel_boxes
 from .draw_heat import colour, draw_heat
 from .field import Field, Record
 from .levels import final_levels
-from .markup import Table, printable
+from .markup import Table
 
 MOST_SCENARIOS_DRAWN = 20
 _MOST_CELLS_DRAWN = 2500

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.textpath import text_to_path
 from PIL import Image
 
-from .markup import printable
+from .._files.text import printable
 
 INK, GREY = "#1f2328", "#59636e"
 

@@ -11,8 +11,6 @@ FORMAT_VERSION = 1
 
 
 def table_files(name: str, table: Table) -> dict[str, bytes]:
-    if not table.rows:
-        return {}
     return {f"tables/{name}.md": as_markdown(table), f"tables/{name}.tex": as_latex(table)}
 
 

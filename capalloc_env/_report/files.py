@@ -7,6 +7,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
+from .._files.whole import write_whole
 from .._model.checks import InputError
 
 FORMAT_VERSION = 1
@@ -31,7 +32,7 @@ def is_page(out: Path) -> bool:
 def save_page(path: Path, page: bytes) -> None:
     if path.exists() and SIGNATURE not in path.read_bytes()[:1000]:
         raise _in_the_way(path)
-    _write(path, page)
+    write_whole(path, page)
 
 
 def save_folder(folder: Path, files: dict[str, bytes]) -> None:
@@ -46,7 +47,7 @@ def save_folder(folder: Path, files: dict[str, bytes]) -> None:
         # Old and new are both listed while writing, so that a report cut short can be written again.
         _write_manifest(folder, ours, fresh)
         for name in sorted(files, key=lambda name: name == PAGE):
-            _write(folder / name, files[name])
+            write_whole(folder / name, files[name])
         for name in ours.keys() - files.keys():
             (folder / name).unlink()
         _write_manifest(folder, fresh)
@@ -82,21 +83,8 @@ def _read_manifest(path: Path) -> dict[str, list[str]]:
 def _write_manifest(folder: Path, *versions: dict[str, str]) -> None:
     names = sorted({name for version in versions for name in version})
     files = {name: [version[name] for version in versions if name in version] for name in names}
-    _write(folder / _MANIFEST, json.dumps({"format": FORMAT_VERSION, "files": files}, indent=1).encode())
+    write_whole(folder / _MANIFEST, json.dumps({"format": FORMAT_VERSION, "files": files}, indent=1).encode())
 
 
 def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:16]
-
-
-def _write(path: Path, content: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    unfinished = path.with_name(f".{path.name}.capalloc-part")
-    try:
-        with unfinished.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        unfinished.replace(path)
-    finally:
-        unfinished.unlink(missing_ok=True)

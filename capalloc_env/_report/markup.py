@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from .._files.text import printable
 from .field import Record
 
 _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
@@ -44,11 +45,6 @@ class Table:
     rows: list[list[Cell]]
     words: int = 1
     colours: str | None = None
-
-
-def printable(text: object) -> str:
-    """On one line, with control characters spelt out."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
 
 
 def as_csv(records: list[Record]) -> bytes:

@@ -49,11 +49,10 @@ class Shell:
             self._stream = SeasonStream(self._market, np.random.default_rng())
             self._codec = Codec(self._market.cabin, **options)
 
-    def _follow(self, rng: np.random.Generator) -> SeasonStream:
-        """The seasons of `rng`. A new generator, as after seeding, starts a new stream."""
+    def _follow(self, rng: np.random.Generator) -> None:
+        """Sell the seasons of `rng`. A new generator, as after seeding, starts a new stream."""
         if self._market is not None and self._stream.rng is not rng:
             self._stream = SeasonStream(self._market, rng)
-        return self._stream
 
     @property
     def problem(self) -> Problem:

@@ -50,9 +50,14 @@ def estimate(grader: Grader, policy: WithMemory, seasons: int, rng: np.random.Ge
         demand = market.draw(rng, min(_SEASONS_AT_ONCE, seasons - start))
         best = revenues_under_levels(grader.cabin, grader.best_levels, demand)
         losses.append(best - _play(grader, policy, demand))
-    loss = np.concatenate(losses)
-    margin = special.stdtrit(seasons - 1, 0.975) * loss.std(ddof=1) / np.sqrt(seasons)
-    return grader.score(grader.best - float(loss.mean()), float(margin))
+    loss, margin = mean_and_margin(np.concatenate(losses))
+    return grader.score(grader.best - loss, margin)
+
+
+def mean_and_margin(differences: Floats) -> tuple[float, float]:
+    """The mean of paired differences, and half the width of Student's 95% interval for it."""
+    error = differences.std(ddof=1) / np.sqrt(len(differences))
+    return float(differences.mean()), float(special.stdtrit(len(differences) - 1, 0.975) * error)
 
 
 def _play(grader: Grader, policy: WithMemory, demand: Ints) -> Floats:

@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from .._exact.policy import PolicyTable, levels_of_table
-from .._exact.score import Grader, Solution
+from .._exact.policy import PolicyTable
+from .._exact.score import Grader, levels_of
 from .._learning.learner import UnsupportedError, policies
 from .._learning.ledger import Ledger
 from .._learning.task import Task, log_spaced
@@ -98,11 +98,8 @@ class _Record:
         if isinstance(policy, WithMemory):
             score = estimate(grader, policy, _SIMULATED_SEASONS, np.random.default_rng(self._scoring_seed))
             self._levels = None
-        elif isinstance(policy, PolicyTable):
-            score, self._levels = grader.grade(policy), levels_of_table(cabin, policy)
         else:
-            levels = policy.protection_levels if isinstance(policy, Solution) else policy
-            score, self._levels = grader.grade(levels), cabin.to_units(cabin.level_points(levels))
+            score, self._levels = grader.grade(policy), levels_of(cabin, policy)
         self._seconds += seconds
         self._revenue = score.expected_revenue
         self.checkpoints[ledger.used] = Checkpoint(

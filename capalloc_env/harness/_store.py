@@ -1,7 +1,6 @@
 """The results folder: a file for each run, written whole or not at all, and never changed once done."""
 
 import json
-import os
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -15,6 +14,7 @@ from filelock import FileLock, Timeout
 from pydantic import TypeAdapter, ValidationError
 
 from .._files.problem_file import problem_from_mapping
+from .._files.whole import write_whole
 from .._model.checks import InputError, describe_invalid
 from .._model.problem import Problem
 from .._scenarios import SCENARIOS
@@ -24,7 +24,6 @@ from ._results import Results, Run
 FORMAT_VERSION = 1
 _MARKER = "results.json"
 _LOCK = ".lock"
-_UNFINISHED = ".part"
 
 
 def load_results(folder: str | PathLike[str]) -> Results:
@@ -111,16 +110,7 @@ def _files(folder: Path) -> list[Path]:
 
 
 def _write(path: Path, content: dict[str, Any]) -> None:
-    path.parent.mkdir(exist_ok=True)
-    unfinished = path.with_suffix(_UNFINISHED)
-    try:
-        with unfinished.open("w", encoding="utf-8") as file:
-            file.write(json.dumps(content) + "\n")
-            file.flush()
-            os.fsync(file.fileno())
-        unfinished.replace(path)
-    finally:
-        unfinished.unlink(missing_ok=True)
+    write_whole(path, f"{json.dumps(content)}\n".encode())
 
 
 def _read(path: Path) -> dict[str, Any]:
