@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from capalloc_env import InputError, Learner, PolicyTable, Task, UnsupportedError, WithMemory
-from capalloc_env.envs._register import NEEDS_RL_EXTRA
+from capalloc_env._envs.register import NEEDS_RL_EXTRA
 
 from ._common import check_num_envs, levels_on_lattice, side_by_side
 

@@ -3,8 +3,8 @@
 from typing import Any
 
 from capalloc_env import InputError, Task
+from capalloc_env._envs.vector import MAX_ENVS
 from capalloc_env._model.checks import non_negative, whole
-from capalloc_env.envs._vector import MAX_ENVS
 
 _MOST_LEVELS = 1001
 _FEWEST_BATCHES = 50

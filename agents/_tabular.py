@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from capalloc_env import Learner, PolicyTable, Task, tabulate
+from capalloc_env._envs.codec import Observation
 from capalloc_env._model.checks import Floats, Ints
 from capalloc_env.envs import CapacityAllocationVectorEnv
-from capalloc_env.envs._codec import Observation
 
 from ._common import check_levels, check_num_envs, check_share, levels_on_lattice, side_by_side
 

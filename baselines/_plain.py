@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from capalloc_env import Learner, Task, UnsupportedError, solve
-from capalloc_env._exact.recursion import optimal_levels
 from capalloc_env._learning.task import cabin_of_task, history_in_pieces
+from capalloc_env._markets.recursion import optimal_levels
 from capalloc_env._model.cabin import fares_fall
 from capalloc_env._model.checks import InputError, fare_array, positive
 

@@ -21,7 +21,7 @@ import gymnasium as gym
 import numpy as np
 
 import capalloc_env as ca
-from capalloc_env.harness._verify import verify
+from capalloc_env._theory.trial import verify
 
 OURS, CARTPOLE = "capalloc_env:CapacityAllocation-v0", "CartPole-v1"
 TALLURI_CLOSE = [(1050, 17.3, 5.8), (567, 45.1, 15.0), (534, 39.6, 13.2), (520, 34.0, 11.3)]
@@ -201,9 +201,9 @@ def ppo() -> Iterator[Row]:
 
         return call
 
+    from capalloc_env._envs.sb3 import CapacityAllocationVecEnv as VecEnv
+    from capalloc_env._harness.run import _Record
     from capalloc_env.agents import _training
-    from capalloc_env.envs._sb3 import CapacityAllocationVecEnv as VecEnv
-    from capalloc_env.harness._run import _Record
 
     bench("ppo", 200)()  # Loading torch is no part of training.
     with ExitStack() as patches:

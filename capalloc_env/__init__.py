@@ -4,9 +4,13 @@ Importing the package registers `CapacityAllocation-v0` and `CapacityAllocationC
 """
 
 from . import theory
-from ._exact.policy import PolicyTable
-from ._exact.score import Score, Solution, evaluate, solve
+from ._envs.register import make_sb3_vec_env
+from ._envs.register import register_envs as _register_envs
 from ._files.problem_file import save_problem
+from ._grading.policy import PolicyTable
+from ._grading.score import Score, Solution, evaluate, solve
+from ._grading.simulate import WithMemory, simulate
+from ._grading.tabulate import tabulate
 from ._history.fit import Fit, fit
 from ._learning.learner import Learner, UnsupportedError
 from ._learning.ledger import BudgetError
@@ -17,10 +21,6 @@ from ._model.problem import Problem
 from ._report import compare, report
 from ._scenarios import SCENARIOS, load_problem
 from ._scenarios.generator import random_problem
-from .envs._register import make_sb3_vec_env
-from .envs._register import register_envs as _register_envs
-from .envs._simulate import WithMemory, simulate
-from .envs._tabulate import tabulate
 from .harness import Results, bench, load_results
 
 __all__ = [

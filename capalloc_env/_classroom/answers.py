@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._exact.recursion import optimal_margins
+from .._markets.recursion import optimal_margins
 from .._model.problem import Problem
 from .game import Sale
 

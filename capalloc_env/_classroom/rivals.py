@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._exact.policy import PolicyTable, table_of_levels
+from .._grading.policy import PolicyTable, table_of_levels
 from .._learning.learner import UnsupportedError, policies
 from .._learning.ledger import Ledger
 from .._learning.registry import make_learner

@@ -8,14 +8,14 @@ from typing import Annotated
 
 import typer
 
+from .._harness.bench import execute
+from .._harness.fingerprint import digest
+from .._harness.job import Job, versions
+from .._harness.plan import find_suite, plan
 from .._learning.task import VIEWS
 from .._model.checks import InputError
 from .._report import report as write_report
 from ..harness import Results, Run
-from ..harness._bench import execute
-from ..harness._fingerprint import digest
-from ..harness._job import Job, versions
-from ..harness._plan import find_suite, plan
 from .learners import parse_learners
 from .terminal import JsonFlag, progress_bar, say, say_json, say_table, tell
 

@@ -9,7 +9,7 @@ from .. import theory
 from .._model.checks import InputError, whole
 from .._model.problem import Problem
 from .._scenarios import load_problem
-from ..harness._verify import MAX_VERIFIED_SEASONS, TRIALS, estimate_seconds, seasons_in_practice, verify
+from .._theory.trial import MAX_VERIFIED_SEASONS, TRIALS, estimate_seconds, seasons_in_practice, verify
 from .terminal import JsonFlag, ProblemArgument, progress_bar, say, say_json, say_table, tell
 
 _LONG_SECONDS = 60

@@ -3,11 +3,11 @@
 import inspect
 from typing import Any
 
+from .._harness.job import settings_of
 from .._learning.registry import installed, make_learner
 from .._learning.task import VIEWS
 from .._model.checks import InputError
 from .._scenarios import SCENARIOS, load_problem
-from ..harness._job import settings_of
 from .terminal import JsonFlag, amount, say, say_json, say_table, tell
 
 

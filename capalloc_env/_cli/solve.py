@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from .._exact import score
+from .._grading import score
 from .._model.problem import Problem
 from .._scenarios import load_problem
 from ..harness import bench

@@ -5,13 +5,13 @@ from collections import deque
 
 import numpy as np
 
-from .._exact.score import levels_of
+from .._grading.score import levels_of
+from .._grading.simulate import WithMemory
 from .._learning.learner import FitsSales, Learner, UnsupportedError, policies
 from .._learning.ledger import BudgetError, Ledger
 from .._learning.task import Task
 from .._model.checks import InputError, Ints
 from .._model.problem import Problem
-from ..envs._simulate import WithMemory
 from .history import History, problem_of_masses
 
 

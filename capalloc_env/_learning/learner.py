@@ -7,10 +7,10 @@ from typing import ClassVar, Protocol, runtime_checkable
 import numpy as np
 from numpy.typing import NDArray
 
-from .._exact.score import Policy
+from .._grading.score import Policy
+from .._grading.simulate import WithMemory
 from .._model.cabin import Cabin
 from .._model.checks import Floats, Ints
-from ..envs._simulate import WithMemory
 from .task import Sees, Task
 
 

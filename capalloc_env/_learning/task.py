@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
+from .._envs.register import make_sb3_vec_env
+from .._envs.shell import Sealed
 from .._model.cabin import HALF, Cabin
 from .._model.checks import Floats, InputError, Ints, whole
 from .._model.problem import Problem
 from .._model.sale import sell_season
 from ..envs import CapacityAllocationEnv, CapacityAllocationVectorEnv
-from ..envs._register import make_sb3_vec_env
-from ..envs._shell import Sealed
 from .ledger import Ledger
 
 if TYPE_CHECKING:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._exact.policy import PolicyTable, choices
+from .._grading.policy import PolicyTable, choices
 from .._model.checks import Ints
 from .._model.market import Market
 from .._model.problem import Problem, cabin_of

@@ -4,7 +4,7 @@ import math
 import random
 from typing import Any
 
-from .._exact.recursion import optimal_revenue, revenue_of_levels
+from .._markets.recursion import optimal_revenue, revenue_of_levels
 from .._model.checks import whole
 from .._model.problem import Problem
 

@@ -2,7 +2,7 @@ import subprocess
 import sys
 
 import capalloc_env as ca
-from capalloc_env.harness._plan import SUITES
+from capalloc_env._harness.plan import SUITES
 
 LIGHT = """
 import contextlib, sys

@@ -5,7 +5,7 @@ from types import ModuleType
 import pytest
 
 import capalloc_env as ca
-from capalloc_env.harness._fingerprint import code_digest
+from capalloc_env._harness.fingerprint import code_digest
 
 HELPERS = "MARGIN = 1\nUNUSED = 2\n"
 MODULE = """

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import capalloc_env as ca
-from capalloc_env.harness import _store
+from capalloc_env._harness import store
 from oracles import scores
 
 SAMPLE = Path(__file__).parent / "results-format-1"
@@ -84,7 +84,7 @@ def test_a_full_disk_loses_no_finished_run(tmp_path, monkeypatch, writes):
 
 
 def test_a_second_writer_is_turned_away(tmp_path):
-    with _store.writing(tmp_path), pytest.raises(ca.InputError, match="another command"):
+    with store.writing(tmp_path), pytest.raises(ca.InputError, match="another command"):
         bench(tmp_path)
     assert len(bench(tmp_path).runs) == 2
 

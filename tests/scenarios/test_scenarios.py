@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import capalloc_env as ca
-from capalloc_env.harness._fingerprint import digest
+from capalloc_env._harness.fingerprint import digest
 from oracles import PUBLISHED, reference_problem
 
 FROZEN = json.loads((Path(__file__).parent / "digests.json").read_text())

@@ -1,0 +1,1 @@
+"""Grading: the optimum, and the worth of any policy against it."""

@@ -1,0 +1,137 @@
+"""Running a benchmark, and resuming one."""
+
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from .._model.checks import InputError, whole
+from . import store
+from .job import Job, versions
+from .plan import plan
+from .results import Results, Run
+
+MAX_JOBS = 1024
+
+Progress = Callable[[int, int], object]
+
+
+def bench(
+    problems: Any = None,
+    learners: Any = None,
+    *,
+    suite: str = "quick",
+    seasons: int | None = None,
+    seeds: int | Iterable[int] | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    out: str | PathLike[str] | None = None,
+    progress: Progress | None = None,
+) -> Results:
+    """Run every learner on every problem with every seed.
+
+    Args:
+        problems: What `load_problem` takes: one, a list, or a mapping from names to them.
+        learners: What `make_learner` takes: one, a list, or a mapping from names to them.
+        suite: "quick" or "full". It supplies whichever of problems, learners, seasons and seeds is None.
+        seasons: Every learner's budget.
+        seeds: How many seeds, counted from 0, or the seeds themselves.
+        jobs: The number of local processes.
+        scheduler: The address of a Dask scheduler, to use in place of local processes.
+        out: A folder in which each run is saved as it finishes. Runs that it already holds are not
+            repeated, and are part of the results.
+        progress: Called with the number of runs finished and their total.
+
+    A learner that raises does not stop the others: look for runs whose `status` is "failed".
+    """
+    return execute(plan(problems, learners, suite, seasons, seeds), jobs, scheduler, out, progress)
+
+
+def execute(
+    planned: list[Job],
+    jobs: int,
+    scheduler: str | None,
+    out: str | PathLike[str] | None,
+    progress: Progress | None,
+) -> Results:
+    whole(jobs, "jobs", 1, MAX_JOBS)
+    problems = {job.problem_name: job.problem for job in planned}
+    if out is None:
+        return store.collect(problems, _finish(planned, [], jobs, scheduler, None, progress), None)
+    folder = Path(out)
+    with store.writing(folder):
+        earlier = store.load_results(folder)
+        done = [run for run in earlier.runs if run.status == "done"]
+        _refuse_changes(planned, earlier, done)
+        store.warn_of_other_versions(done, versions())
+        for name, problem in problems.items():
+            if earlier.problems.get(name) != problem:
+                store.save_problem(folder, name, problem)
+        fresh = _finish(planned, done, jobs, scheduler, folder, progress)
+    return store.collect(earlier.problems | problems, [*earlier.runs, *fresh], folder)
+
+
+def _finish(
+    planned: list[Job],
+    done: list[Run],
+    jobs: int,
+    scheduler: str | None,
+    folder: Path | None,
+    progress: Progress | None,
+) -> list[Run]:
+    """Do the jobs that are not done yet. Those that failed or were skipped before are tried again."""
+    # Imported here, as joblib is slow to load and `import capalloc_env` does not need it.
+    from .cluster import run_on_cluster
+    from .local import run_locally
+
+    finished = {run.key for run in done}
+    pending = [job for job in planned if job.key not in finished]
+    report = progress or (lambda *_: None)
+    report(len(planned) - len(pending), len(planned))
+    fresh = []
+    with closing(
+        run_on_cluster(pending, scheduler) if scheduler and pending else run_locally(pending, jobs)
+    ) as runs:
+        for run in runs:
+            if folder:
+                store.save_run(folder, run)
+            fresh.append(run)
+            report(len(planned) - len(pending) + len(fresh), len(planned))
+    return fresh
+
+
+def _refuse_changes(planned: list[Job], earlier: Results, done: list[Run]) -> None:
+    """One name in one folder means one thing."""
+    problems = {job.problem_name: job.problem for job in planned}
+    identities = {job.learner_name: job.identity for job in planned}
+    advice = "Choose another folder, or give it another name"
+    for name in {run.problem for run in done} & problems.keys():
+        if problems[name] != earlier.problems[name]:
+            raise InputError(
+                f"{earlier.folder} holds results for a different problem called {name!r}. {advice}"
+            )
+    for run in done:
+        for field, now in identities.get(run.learner, {}).items():
+            if (before := getattr(run, field)) != now:
+                change = _describe_change(field, before, now)
+                raise InputError(
+                    f"{earlier.folder} holds results for {run.learner!r} with {change}. {advice}"
+                )
+
+
+def _describe_change(field: str, before: Any, now: Any) -> str:
+    if field == "code":
+        return "other code: its class, or something that it uses, has been edited since"
+    if field == "settings":
+        keys = [
+            key for key in before | now if before.get(key) != now.get(key) or (key in before) != (key in now)
+        ]
+        return "other settings: " + ", ".join(
+            f"{key} was {before.get(key)!r}, not {now.get(key)!r}" for key in keys
+        )
+    return (
+        f"a budget of {before:,} seasons, not {now:,}"
+        if field == "budget"
+        else f"{field} {before}, not {now}"
+    )

@@ -1,0 +1,59 @@
+"""One run to be done, and what identifies it."""
+
+import platform
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from importlib import metadata
+from typing import Any
+
+from .._learning.learner import Learner
+from .._model.problem import Problem
+from .fingerprint import attributes, code_digest, plain, public_name
+from .results import Run
+
+_PACKAGES = ("capalloc-env", "numpy", "scipy", "gymnasium", "stable-baselines3", "torch")
+
+
+@dataclass(frozen=True)
+class Job:
+    problem_name: str
+    problem: Problem
+    learner_name: str
+    learner: Learner
+    identity: dict[str, Any]
+    seed: int
+
+    @property
+    def key(self) -> tuple[str, str, int]:
+        return self.problem_name, self.learner_name, self.seed
+
+    def as_run(self, **outcome: Any) -> Run:
+        return Run(
+            self.problem_name, self.learner_name, self.seed, **self.identity, **outcome, versions=versions()
+        )
+
+
+def identify(learner: Learner, budget: int) -> dict[str, Any]:
+    """The fields of a `Run` that must agree among all runs of one learner."""
+    kind = type(learner)
+    return {
+        "sees": learner.sees,
+        "budget": budget,
+        "source": public_name(kind),
+        "code": code_digest(kind),
+        "settings": settings_of(learner),
+    }
+
+
+def settings_of(learner: Learner) -> dict[str, Any]:
+    return {key: plain(value) for key, value in attributes(learner).items() if not key.startswith("_")}
+
+
+@cache
+def versions() -> dict[str, str]:
+    found = {"python": platform.python_version()}
+    for package in _PACKAGES:
+        with suppress(metadata.PackageNotFoundError):
+            found[package] = metadata.version(package)
+    return found

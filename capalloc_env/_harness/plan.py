@@ -1,0 +1,96 @@
+"""From what the user asked for to a list of jobs."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from .._learning.registry import default_name, make_learner
+from .._model.checks import InputError, unknown, whole
+from .._scenarios import SCENARIOS, load_problem
+from .job import Job, identify
+
+MAX_SEASONS = 10**9
+MAX_RUNS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Suite:
+    """`seasons=None` gives each learner its own default budget."""
+
+    problems: tuple[str, ...]
+    learners: tuple[str, ...]
+    seeds: int
+    seasons: int | None
+
+
+_QUICK_LEARNERS = ("optimal", "emsr-a", "emsr-b", "accept-all", "sampled", "van-ryzin-mcgill", "ppo")
+_MORE_LEARNERS = (
+    *("ball-queyranne", "sampled-pooled", "empirical-dp"),
+    *("marginal-gradient", "kaplan-meier", "emsr-b-em", "emsr-b-naive"),
+    *("q-learning", "a2c", "dqn", "sac"),
+)
+SUITES = {
+    "quick": Suite(("talluri-close", "gallego-poisson"), _QUICK_LEARNERS, seeds=5, seasons=None),
+    "full": Suite(SCENARIOS, _QUICK_LEARNERS + _MORE_LEARNERS, seeds=15, seasons=20_000),
+}
+
+
+def find_suite(name: str) -> Suite:
+    if name not in SUITES:
+        raise InputError(unknown("suite", name, SUITES))
+    return SUITES[name]
+
+
+def plan(problems: Any, learners: Any, suite: str, seasons: int | None, seeds: Any) -> list[Job]:
+    """Every job, seed by seed, so that a benchmark cut short is still balanced. None means the suite's."""
+    defaults = find_suite(suite)
+    is_one_problem = isinstance(problems, Mapping) and {"capacity", "classes"} & problems.keys()
+    given = [problems] if is_one_problem else defaults.problems if problems is None else problems
+    loaded = {name: load_problem(source) for name, source in _named(given, "problem", _problem_name).items()}
+    sources = _named(
+        defaults.learners if learners is None else learners, "learner", lambda x, _: default_name(x)
+    )
+    made = {name: make_learner(source) for name, source in sources.items()}
+    seasons = defaults.seasons if seasons is None else seasons
+    identities = {
+        name: identify(
+            learner, whole(learner.default_seasons if seasons is None else seasons, "seasons", 1, MAX_SEASONS)
+        )
+        for name, learner in made.items()
+    }
+    return [
+        Job(problem_name, problem, learner_name, learner, identities[learner_name], seed)
+        for seed in _seeds(defaults.seeds if seeds is None else seeds, len(loaded) * len(made))
+        for problem_name, problem in loaded.items()
+        for learner_name, learner in made.items()
+    ]
+
+
+def _named(given: Any, what: str, name_of: Callable[[Any, int], str]) -> dict[str, Any]:
+    """One source, a list of them, or a mapping of names to them, as a mapping."""
+    if isinstance(given, Mapping):
+        named = {str(name): source for name, source in given.items()}
+    else:
+        named = {}
+        sources = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+        for position, source in enumerate(sources, 1):
+            if named.setdefault(name := name_of(source, position), source) != source:
+                raise InputError(f"two {what}s are both called {name!r}; give them different names")
+    if not named or not all(name.strip() for name in named):
+        raise InputError(f"at least one {what} is needed, and each must have a name")
+    return named
+
+
+def _problem_name(source: Any, position: int) -> str:
+    return Path(source).stem if isinstance(source, str | PathLike) else f"problem-{position}"
+
+
+def _seeds(seeds: Any, runs_each: int) -> list[int]:
+    most = MAX_RUNS // runs_each
+    if not isinstance(seeds, Iterable):
+        return list(range(whole(seeds, "seeds", 1, most)))
+    listed = list(dict.fromkeys(whole(seed, "a seed", 0) for seed in seeds))
+    whole(len(listed), "the number of seeds", 1, most)
+    return listed

@@ -1,0 +1,131 @@
+"""What a benchmark gives: runs, each with a score at every checkpoint."""
+
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from .._grading.policy import PolicyTable, table_of_levels
+from .._learning.task import Sees
+from .._model.checks import InputError, unknown
+from .._model.problem import Problem, cabin_of
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """A learner's policy after some seasons, graded.
+
+    Attributes:
+        seasons: The seasons spent so far.
+        expected_revenue, revenue_ratio, gap_closed, interval: As in `Score`. `interval` is None unless the
+            policy has memory, and so was scored by simulation.
+        protection_levels: None where no levels describe the policy.
+        regret: The optimum's revenue minus the learner's over those seasons, on the same demand. A season
+            that the learner looked at but did not sell is sold by its policy at the checkpoint before.
+        seconds: Wall time spent learning so far, without the grading.
+    """
+
+    seasons: int
+    expected_revenue: float
+    revenue_ratio: float
+    gap_closed: float | None
+    interval: tuple[float, float] | None
+    protection_levels: list[float] | None
+    regret: float
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Run:
+    """One learner on one problem with one seed.
+
+    Attributes:
+        sees, budget: What the learner was allowed to see, and how many seasons it could spend.
+        source, code, settings: The learner's class, a digest of its code, and its attributes.
+        status: "done"; "skipped" if the learner declined the problem; "failed" if it raised.
+        reason: Why it was skipped or failed.
+        checkpoints: In order of seasons; empty unless the run is done.
+        table: The final policy as `PolicyTable.to_dict()`, where protection levels do not describe it.
+        versions: Of Python and of the packages, where the run took place.
+    """
+
+    problem: str
+    learner: str
+    seed: int
+    sees: Sees
+    budget: int
+    source: str
+    code: str | None
+    settings: dict[str, Any]
+    status: Literal["done", "skipped", "failed"]
+    reason: str | None = None
+    traceback: str | None = None
+    checkpoints: list[Checkpoint] = field(default_factory=list)
+    table: dict[str, Any] | None = None
+    versions: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def key(self) -> tuple[str, str, int]:
+        return self.problem, self.learner, self.seed
+
+    @property
+    def final(self) -> Checkpoint:
+        if not self.checkpoints:
+            raise InputError(
+                f"{self.learner!r} on {self.problem!r} has no score: it {self.status}: {self.reason}"
+            )
+        return self.checkpoints[-1]
+
+    def seasons_to_close(self, share: float) -> int | None:
+        """The first checkpoint from which `gap_closed` stays at or above `share`; None if there is none."""
+        seasons = None
+        for checkpoint in reversed(self.checkpoints):
+            if checkpoint.gap_closed is None or checkpoint.gap_closed < share:
+                break
+            seasons = checkpoint.seasons
+        return seasons
+
+
+@dataclass(frozen=True)
+class Results:
+    """The runs of a benchmark, the problems that they ran on by name, and the folder that holds them."""
+
+    problems: dict[str, Problem]
+    runs: list[Run] = field(repr=False)
+    folder: Path | None = None
+
+    def records(self, *, final: bool = False) -> list[dict[str, Any]]:
+        """A plain row for each checkpoint of each finished run, or with `final` for its last alone."""
+        return [
+            {
+                "problem": run.problem,
+                "learner": run.learner,
+                "seed": run.seed,
+                "sees": run.sees,
+                "budget": run.budget,
+            }
+            | asdict(checkpoint)
+            for run in self.runs
+            for checkpoint in (run.checkpoints[-1:] if final else run.checkpoints)
+        ]
+
+    def to_frame(self, *, final: bool = False) -> Any:
+        """`records` as a pandas data frame."""
+        try:
+            import pandas
+        except ModuleNotFoundError:
+            raise ModuleNotFoundError("to_frame() needs pandas: install it, or use records()") from None
+        return pandas.DataFrame(self.records(final=final))
+
+    def policy(self, problem: str, learner: str, seed: int = 0) -> PolicyTable:
+        """A run's final policy."""
+        runs = self.runs
+        for what, wanted in (("problem", problem), ("learner", learner), ("seed", seed)):
+            known = dict.fromkeys(getattr(run, what) for run in runs)
+            if wanted not in known:
+                raise InputError(unknown(what, wanted, map(str, known)))
+            runs = [run for run in runs if getattr(run, what) == wanted]
+        if runs[0].table is not None:
+            return PolicyTable(**runs[0].table)
+        if runs[0].final.protection_levels is None:
+            raise InputError(f"the policy of {learner!r} has memory, so no table of it is kept")
+        return table_of_levels(cabin_of(self.problems[problem]), runs[0].final.protection_levels)

@@ -1,0 +1,1 @@
+"""The theorems of Lee, Huh and Levi, their trial, and the certificate."""
