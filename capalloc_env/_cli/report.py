@@ -6,8 +6,10 @@ from typing import Annotated
 import typer
 
 from .._report import tables
+from .._report.choice import choose, parse_names
 from .._report.comparison import Comparison, compare_field
 from .._report.field import Field
+from .._report.wording import count
 from ..harness import load_results
 from .terminal import JsonFlag, say, say_json, say_table
 
@@ -18,14 +20,22 @@ def report(
         Path | None,
         typer.Option(help="A folder, or FILE.html for the page alone. The default is DIR/report."),
     ] = None,
+    learner: Annotated[
+        list[str] | None,
+        typer.Option(
+            help="Report on this learner, and on one pair of axes. NAME=... renames it. Repeat for more."
+        ),
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Compare the learners in a results folder, and write a page with figures and tables."""
     from .._report.build import write_report
 
-    field = Field(load_results(folder))
+    results = load_results(folder)
+    names = parse_names(learner, results) if learner else None
+    field = Field(choose(results, names))
     comparison = compare_field(field)
-    page = write_report(field, comparison, out)
+    page = write_report(field, comparison, out, together=list(names or ()))
     if as_json:
         say_json({"report": str(page), **comparison})
     else:
@@ -36,9 +46,14 @@ def report(
 def _say_summary(comparison: Comparison) -> None:
     table = tables.leaderboard(comparison)
     if table.rows:
-        # The intervals and the last columns are on the page; a terminal has no room for them.
-        headers, *rows = ([cell.text for cell in row[:6]] for row in (table.headers, *table.rows))
-        say_table([header.lower() for header in headers], rows, text=(1, 2))
-        say(f"\nInterquartile means over {tables.extent(comparison)}.\n")
+        # The intervals are on the page; a terminal has no room for them.
+        rows = [[cell.text for cell in row] for row in table.rows]
+        for position, heading in sorted(table.headings.items(), reverse=True):
+            rows.insert(position, ["", f"{heading}:"])
+        headers = ["\n".join(cell.text.lower().rsplit(" ", 1)) for cell in table.headers]
+        say_table(headers, rows, text=(1,))
+        horizon = count(comparison["leaderboard"][0]["horizon"], "season")
+        say(f"\nInterquartile means over {tables.extent(comparison)}.")
+        say(f"Regret is the revenue given up in {horizon}, in seasons' worth of optimal revenue.\n")
     for paragraph in (*comparison["findings"], *comparison["notes"]):
         say(f"{paragraph}\n")

@@ -4,16 +4,19 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ..harness import Results, load_results
+from ..harness import Results
+from .choice import Learners, choose, names_of
 from .comparison import compare_field
 from .field import Field
 
 
-def compare(results: Results | str | PathLike[str]) -> dict[str, list[Any]]:
+def compare(
+    results: Results | str | PathLike[str], *, learners: Learners | None = None
+) -> dict[str, list[Any]]:
     """The statistics of a benchmark, or of its folder, as plain data that JSON and pandas take.
 
     A score is the interquartile mean over runs. Its `_low` and `_high` keys are its 95% interval across
-    seeds, and None where there is one seed.
+    seeds, and None where there is one seed. `learners` chooses and renames learners, as in `report`.
 
     Returns:
         findings, notes: The result in plain words, and what qualifies it.
@@ -24,21 +27,26 @@ def compare(results: Results | str | PathLike[str]) -> dict[str, list[Any]]:
         curves, curves_by_scenario: Loss and regret by seasons spent.
         unfinished: The runs that were skipped or failed, and why.
     """
-    return compare_field(_field_of(results))
+    return compare_field(Field(choose(results, names_of(learners))))
 
 
-def report(results: Results | str | PathLike[str], out: str | PathLike[str] | None = None) -> Path:
+def report(
+    results: Results | str | PathLike[str],
+    out: str | PathLike[str] | None = None,
+    *,
+    learners: Learners | None = None,
+) -> Path:
     """Write the report of a benchmark, or of its folder, and return the path of its HTML page.
 
     `out` is a folder for the page, `figures/` and `tables/`; or a name that ends in .html, for the page
     alone. The default is `report/` in the results folder, or `capalloc-report/` for results without one.
     An earlier report there is replaced. Other files are never overwritten or deleted.
+
+    With `learners` the report is of those alone, and they share the axes of each chart. It is a list of their
+    names, or a mapping such as `{"PPO": "ppo"}` from what to call each to its name in the results.
     """
     from .build import write_report
 
-    field = _field_of(results)
-    return write_report(field, compare_field(field), out)
-
-
-def _field_of(results: Results | str | PathLike[str]) -> Field:
-    return Field(results if isinstance(results, Results) else load_results(results))
+    names = names_of(learners)
+    field = Field(choose(results, names))
+    return write_report(field, compare_field(field), out, together=list(names or ()))

@@ -3,6 +3,7 @@
 import base64
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -24,11 +25,14 @@ MOST_SCENARIOS_DRAWN = 20
 _MOST_CELLS_DRAWN = 2500
 
 
-def write_report(field: Field, comparison: Comparison, out: str | PathLike[str] | None) -> Path:
+def write_report(
+    field: Field, comparison: Comparison, out: str | PathLike[str] | None, together: Sequence[str] = ()
+) -> Path:
+    """The learners that are `together` share one pair of axes."""
     folder = field.results.folder
     place = Path(out) if out is not None else folder / "report" if folder else Path("capalloc-report")
     files.check_place(place)
-    builder = _Builder(field, comparison, with_files=not files.is_page(place))
+    builder = _Builder(field, comparison, together, with_files=not files.is_page(place))
     with canvas.styled(builder.labels):
         page = builder.page()
     if files.is_page(place):
@@ -41,11 +45,13 @@ def write_report(field: Field, comparison: Comparison, out: str | PathLike[str] 
 class _Builder:
     """Each method returns what the page shows of one part, and adds that part's files to `files`."""
 
-    def __init__(self, field: Field, comparison: Comparison, *, with_files: bool) -> None:
+    def __init__(
+        self, field: Field, comparison: Comparison, together: Sequence[str], *, with_files: bool
+    ) -> None:
         self._field, self._comparison, self._with_files = field, comparison, with_files
         classes = [name for problem in field.results.problems.values() for name in problem.names]
         self.labels = canvas.Labels([*(each.name for each in field.entrants), *field.problems, *classes])
-        self._charts = Charts(field, comparison, self.labels)
+        self._charts = Charts(field, comparison, self.labels, together)
         self.files: dict[str, bytes] = {}
 
     def page(self) -> bytes:
@@ -59,6 +65,7 @@ class _Builder:
             "leaderboard": self._table("leaderboard", tables.leaderboard(comparison)),
             "learning": self._chart("learning-curves", self._charts.learning()),
             "regret": self._chart("regret", self._charts.regret()),
+            "final": self._table("final-scores", tables.final_scores(comparison)),
             "costs": self._table("costs", tables.costs(comparison)),
             "heat": self._table("scenarios", tables.scenarios(field, comparison), "Loss by scenario"),
             "pairs": self._table("pairs", tables.pairs(comparison), "Who beats whom"),
@@ -103,7 +110,7 @@ class _Builder:
         if self._with_files:
             self._keep(name, figure, image)
         panels = []
-        for box, (title, lines) in zip(panel_boxes(figure, chart), chart.panels.items(), strict=True):
+        for box, (title, lines, _) in zip(panel_boxes(figure, chart), chart.panels, strict=True):
             picture = image.crop(box)
             names = ", ".join(line.name for line in lines)
             alt = f"{chart.y.label}, by {chart.x.label.lower()}. {title}: {names}"

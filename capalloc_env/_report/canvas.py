@@ -1,6 +1,8 @@
 """What all figures share: the style, users' names as labels, and the files. Nothing here touches pyplot."""
 
 import io
+import math
+import textwrap
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -14,13 +16,19 @@ from PIL import Image
 
 from .._files.text import printable
 
-INK, GREY = "#1f2328", "#59636e"
+INK, GREY, ACCENT = "#1f2328", "#59636e", "#0072b2"
+# Figures are drawn at their printed size: one or two columns of a paper in inches, and type in points.
+COLUMN, PAGE = 3.25, 6.5
+TITLE, TEXT, SMALL = 8.5, 7.5, 7
+# The height of a line of small type, in inches.
+LINE = 0.125
 
 _FONT = "DejaVu Sans"
-_DPI, _MOST_PIXELS = 170, 8000
+_DPI, _MOST_PIXELS = 220, 8000
 _LONGEST_LABEL = 24
 _STYLE = {
-    "font.size": 9,
+    "font.size": TEXT,
+    "axes.linewidth": 0.6,
     "text.color": INK,
     "text.parse_math": False,
     "axes.edgecolor": GREY,
@@ -65,10 +73,24 @@ def new_figure(width: float, height: float) -> Figure:
     return Figure(figsize=(width, height), dpi=min(_DPI, _MOST_PIXELS / max(width, height)))
 
 
-def widest(texts: Iterable[str], size: float = 9) -> float:
+def widest(texts: Iterable[str], size: float = SMALL) -> float:
     """In inches."""
     font = font_manager.FontProperties(size=size)
-    return max(text_to_path.get_text_width_height_descent(text, font, False)[0] for text in set(texts)) / 72
+    lines = {line for text in texts for line in text.split("\n")}
+    return (
+        max((text_to_path.get_text_width_height_descent(line, font, False)[0] for line in lines), default=0)
+        / 72
+    )
+
+
+def wrapped(text: str, width: float, size: float = SMALL) -> list[str]:
+    """In lines of at most `width` inches."""
+    letters = math.ceil(len(text) * width / max(widest([text], size), width))
+    while True:
+        lines = textwrap.wrap(text, max(letters, 1), break_on_hyphens=" " not in text)
+        if letters <= 1 or widest(lines, size) <= width:
+            return lines
+        letters -= 1 + letters // 30
 
 
 def as_image(figure: Figure) -> Image.Image:

@@ -6,7 +6,7 @@ from typing import Any
 
 from .field import Entrant, Field, Record
 from .findings import findings, notes
-from .measures import curve, duel, profile, summary
+from .measures import curve, duel, pace, profile, summary
 
 Comparison = dict[str, list[Any]]
 
@@ -31,7 +31,7 @@ def compare_field(field: Field) -> Comparison:
         "leaderboard": leaderboard,
         "by_scenario": [{"problem": name} | summary(field, each) for name, each in cells],
         "pairs": pairs,
-        "profiles": [point for each in ranked for point in profile(each)],
+        "profiles": [point for each in ranked for point in profile(field, each)],
         "curves": [point for each in ranked for point in curve(field, each)],
         "curves_by_scenario": [
             {"problem": name} | point for name, each in cells for point in curve(field, each)
@@ -41,17 +41,27 @@ def compare_field(field: Field) -> Comparison:
 
 
 def _leaderboard(field: Field) -> list[Record]:
-    """Best first. Equal scores share a rank, and the unranked come last."""
+    """Best final score first. Equal scores share a rank, and the unranked come last."""
     ranked, unranked = (
         sorted(
-            (summary(field, each) | {"scenarios": len(each.by_problem)} for each in entrants),
+            (
+                summary(field, each) | {"scenarios": len(each.by_problem)} | pace(field, each)
+                for each in entrants
+            ),
             key=lambda row: -row["revenue_ratio"],
         )
         for entrants in (field.ranked, field.unranked)
     )
-    scores = [row["revenue_ratio"] for row in ranked]
-    return [{"rank": scores.index(row["revenue_ratio"]) + 1} | row for row in ranked] + [
-        {"rank": None} | row for row in unranked
+
+    def ranks(row: Record) -> Record:
+        track = (other for other in ranked if other["sees"] == row["sees"])
+        return {
+            "rank": 1 + sum(other["revenue_ratio"] > row["revenue_ratio"] for other in ranked),
+            "regret_rank": 1 + sum(other["horizon_regret"] < row["horizon_regret"] for other in track),
+        }
+
+    return [{"rank": None} | row | ranks(row) for row in ranked] + [
+        {"rank": None} | row | {"regret_rank": None} for row in unranked
     ]
 
 

@@ -1,29 +1,29 @@
 """Drawing a line chart. Each panel fills its own cell, with axes and legend, so the page can reflow them."""
 
 import math
-import textwrap
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis as Ruler
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
+from scipy.optimize import isotonic_regression
 
-from .canvas import GREY, Labels, new_figure, widest
-from .charts import Axis, Chart, Line, Mark
+from .canvas import COLUMN, GREY, LINE, SMALL, TITLE, Labels, new_figure, widest, wrapped
+from .charts import Axis, Chart, Line, Mark, Panel
 from .wording import digits
 
-# Okabe and Ito's colours, which the colour-blind tell apart. Each has its own marker too.
-_STYLES = list(zip(["#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00"], "os^Dvp", strict=True))
+# Okabe and Ito's colours, which the colour-blind tell apart. Each comes with two markers in turn.
+_COLOURS = ["#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00"]
+_MARKERS = "os^Dvp<>hdPX"
 
 # In inches. Fixed margins draw several times faster than matplotlib's layout engines.
-_WIDTH, _LEFT, _RIGHT, _TOP, _PLOT, _BELOW, _LEGEND_ROW = 4.2, 0.92, 0.22, 0.36, 3.2, 0.6, 0.19
-_FOOTER_ROW = 0.15
-_MOST_COLUMNS, _MOST_TICKS = 3, 7
-# As a share of the plot.
-_LABEL_HEIGHT = 0.046
-_HALF_A_LEGEND = 19
+_LEFT, _RIGHT, _TOP, _PLOT, _BELOW, _EDGE = 0.68, 0.16, 0.24, 2.0, 0.42, 0.05
+_HANDLE, _LEADER, _WIDEST_MARK = 0.38, 0.1, 0.85
+_MOST_TICKS, _TICK_ROOM = 7, 0.36
 
 
 class _Scale(NamedTuple):
@@ -44,64 +44,93 @@ class _Scale(NamedTuple):
         return math.log(self.place([value])[0] / self.low, self.high / self.low)
 
 
-class _Spot(NamedTuple):
-    """Where a label lies, in shares of the plot."""
-
-    left: float
-    right: float
-    middle: float
-
-    def covers(self, other: "_Spot") -> bool:
-        """Or lies level with it, so that a reader could not tell which line each belongs to."""
-        return abs(self.middle - other.middle) < 0.9 * _LABEL_HEIGHT
-
-
 def _grid(chart: Chart) -> tuple[int, int]:
-    """Rows and columns of panels."""
-    rows = math.ceil(len(chart.panels) / _MOST_COLUMNS)
-    return rows, math.ceil(len(chart.panels) / rows)
+    """Rows and columns of panels. A panel is one column of a paper wide."""
+    return math.ceil(len(chart.panels) / 2), min(len(chart.panels), 2)
 
 
 def panel_boxes(figure: Figure, chart: Chart) -> list[tuple[int, int, int, int]]:
     """Each panel's left, top, right and bottom, in pixels."""
     rows, columns = _grid(chart)
-    width = int(_WIDTH * figure.dpi)
-    height = int((figure.get_figheight() - _footer_height(chart)) / rows * figure.dpi)
+    width = int(COLUMN * figure.dpi)
+    height = int((figure.get_figheight() - _footer_height(_footer(chart))) / rows * figure.dpi)
     corners = ((cell % columns * width, cell // columns * height) for cell in range(len(chart.panels)))
     return [(left, top, left + width, top + height) for left, top in corners]
 
 
 def draw_chart(chart: Chart, labels: Labels) -> Figure:
-    lines = [line for panel in chart.panels.values() for line in panel]
+    lines = [line for panel in chart.panels for line in panel.lines]
+    marks = [mark for panel in chart.panels for mark in panel.marks]
+    heights = [value for line in lines for value in (*line.y, *(y for _, y in line.runs))]
     x = _scale(chart.x, [value for line in lines for value in line.x], 1.25)
-    y = _scale(chart.y, [value for line in lines for value in line.y] + [each.y for each in chart.marks], 1.7)
-    legend_columns = 2 if all(len(_entry(line, labels)) <= _HALF_A_LEGEND for line in lines) else 1
-    legend_rows = math.ceil(max(map(len, chart.panels.values())) / legend_columns)
-    cell = _TOP + _PLOT + _BELOW + _LEGEND_ROW * legend_rows
-    rows, columns = _grid(chart)
-    figure = new_figure(width := _WIDTH * columns, height := cell * rows + _footer_height(chart))
-    figure.text(0.12 / width, 0.08 / height, "\n".join(_footer(chart)), va="bottom", size=8, color=GREY)
-    for position, (title, panel) in enumerate(chart.panels.items()):
-        left, top = position % columns * _WIDTH, height - position // columns * cell
-        box = (left + _LEFT) / width, (top - _TOP - _PLOT) / height
-        axes = figure.add_axes((*box, (_WIDTH - _LEFT - _RIGHT) / width, _PLOT / height))
-        axes.set_title(title, loc="left", y=1.01, fontsize=10.5)
-        _frame(axes, x, y)
-        if chart.marks:
-            _draw_marks(axes, chart.marks, panel, x, y, labels)
-        _draw_lines(axes, panel, x, y, labels, legend_columns)
+    y = _scale(chart.y, heights + [mark.y for mark in marks], 1.7)
+
+    names = {mark.name: wrapped(labels(mark.name), _WIDEST_MARK) for mark in marks}
+    right = _LEADER + widest(line for name in names.values() for line in name) + _EDGE if marks else _RIGHT
+    name_lines = max(sum(len(names[mark.name]) for mark in panel.marks) for panel in chart.panels)
+    plot = COLUMN - _LEFT - right, max(_PLOT, LINE * name_lines)
+    legends = [_Legend.of(panel, labels) for panel in chart.panels]
+    cell = _TOP + plot[1] + _BELOW + max(legend.height for legend in legends) + _EDGE
+    (rows, columns), footer = _grid(chart), _footer(chart)
+
+    figure = new_figure(width := COLUMN * columns, height := cell * rows + _footer_height(footer))
+    figure.text(_EDGE / width, _EDGE / height, "\n".join(footer), va="bottom", size=SMALL, color=GREY)
+    for position, (panel, legend) in enumerate(zip(chart.panels, legends, strict=True)):
+        left, top = position % columns * COLUMN, height - position // columns * cell
+        bottom = top - _TOP - plot[1]
+        axes = figure.add_axes(((left + _LEFT) / width, bottom / height, plot[0] / width, plot[1] / height))
+        indent = min(_LEFT, COLUMN - _EDGE - widest([panel.title], TITLE))
+        figure.text((left + indent) / width, (top - _TOP + 0.07) / height, panel.title, size=TITLE)
+        _frame(axes, x, y, plot)
+        _draw_marks(axes, panel.marks, names, y, plot)
+        handles = [_draw_line(axes, line, x, y) for line in panel.lines]
+        legend.draw(axes, handles, plot)
     return figure
 
 
 def _footer(chart: Chart) -> list[str]:
-    letters = 64 * _grid(chart)[1]
-    return [
-        line for sentence in chart.footer for line in textwrap.wrap(sentence, letters, break_on_hyphens=False)
-    ]
+    return wrapped(" ".join(chart.footer), COLUMN * _grid(chart)[1] - 3 * _EDGE)
 
 
-def _footer_height(chart: Chart) -> float:
-    return _FOOTER_ROW * (len(_footer(chart)) + 1)
+def _footer_height(footer: list[str]) -> float:
+    return LINE * len(footer) + 2 * _EDGE
+
+
+class _Legend(NamedTuple):
+    entries: list[str]
+    columns: int
+
+    @classmethod
+    def of(cls, panel: Panel, labels: Labels) -> "_Legend":
+        texts = [labels(line.name) + (f" ({line.detail})" if line.detail else "") for line in panel.lines]
+        entries = ["\n".join(wrapped(text, COLUMN - _HANDLE - 3 * _EDGE)) for text in texts]
+        return cls(entries, 2 if 2 * (widest(entries) + _HANDLE) < COLUMN - 4 * _EDGE else 1)
+
+    @property
+    def height(self) -> float:
+        lines = sum(1 + entry.count("\n") for entry in self.entries)
+        return 1.1 * LINE * math.ceil(lines / self.columns)
+
+    def draw(self, axes: Axes, handles: list[Line2D], plot: tuple[float, float]) -> None:
+        """Under the plot's left edge, or further left if it is wide."""
+        overhang = self.columns * (widest(self.entries) + _HANDLE) - (COLUMN - _LEFT - _EDGE)
+        legend = axes.legend(
+            handles,
+            ["name"] * len(handles),
+            loc="upper left",
+            bbox_to_anchor=(-max(overhang, 0) / plot[0], -_BELOW / plot[1]),
+            ncols=self.columns,
+            frameon=False,
+            borderaxespad=0,
+            borderpad=0,
+            columnspacing=1,
+            handletextpad=0.5,
+            labelspacing=0.35,
+            fontsize=SMALL,
+        )
+        # Set afterwards, since matplotlib drops a label that starts with an underscore.
+        for text, entry in zip(legend.get_texts(), self.entries, strict=True):
+            text.set_text(entry)
 
 
 def _scale(axis: Axis, values: list[float], margin: float) -> _Scale:
@@ -118,22 +147,21 @@ def _scale(axis: Axis, values: list[float], margin: float) -> _Scale:
     return _Scale(axis, low / margin, high * margin, foot)
 
 
-def _frame(axes: Axes, x: _Scale, y: _Scale) -> None:
+def _frame(axes: Axes, x: _Scale, y: _Scale, plot: tuple[float, float]) -> None:
     axes.set(xscale="log", yscale="log" if y.axis.log else "linear")
     axes.set(xlim=(x.low, x.high), ylim=(y.low, y.high), axisbelow=True)
-    _rule(axes.xaxis, x)
-    _rule(axes.yaxis, y)
-    axes.xaxis.set_label_coords(0.5, -0.085)
-    axes.yaxis.set_label_coords(-0.225, 0.5)
-    axes.grid(linewidth=0.7)
-    axes.tick_params(length=0, pad=4, labelsize=8.5)
+    _rule(axes.xaxis, x, int(plot[0] / _TICK_ROOM / (1.3 if x.axis.percent else 0.9)))
+    _rule(axes.yaxis, y, _MOST_TICKS)
+    axes.xaxis.set_label_coords(0.5, -0.2 / plot[1])
+    axes.yaxis.set_label_coords(-(_LEFT - 0.13) / plot[0], 0.5)
+    axes.grid(linewidth=0.5)
+    axes.tick_params(length=0, pad=2.5, labelsize=SMALL)
 
 
-def _rule(ruler: Ruler, scale: _Scale) -> None:
+def _rule(ruler: Ruler, scale: _Scale, most: int) -> None:
     ticks = [0, 0.25, 0.5, 0.75, 1]
     if scale.axis.log:
         powers = range(math.ceil(math.log10(scale.low)), math.floor(math.log10(scale.high)) + 1)
-        most = _MOST_TICKS if ruler.axis_name == "y" else _MOST_TICKS - 2  # type: ignore[attr-defined]
         ticks = [10.0**power for power in powers[:: math.ceil(len(powers) / most)]]
     texts = [f"{digits(100 * tick)}%" if scale.axis.percent else digits(tick) for tick in ticks]
     if scale.foot:
@@ -143,65 +171,39 @@ def _rule(ruler: Ruler, scale: _Scale) -> None:
     ruler.set_label_text(scale.axis.label)
 
 
-def _entry(line: Line, labels: Labels) -> str:
-    return labels(line.name) + (f" ({line.detail})" if line.detail else "")
-
-
-def _draw_lines(axes: Axes, lines: list[Line], x: _Scale, y: _Scale, labels: Labels, columns: int) -> None:
-    handles = []
-    for line in lines:
-        (colour, marker), across = _STYLES[line.style], x.place(line.x)
-        low, high = y.place(line.low), y.place(line.high)
-        if len(across) == 1:
-            axes.vlines(across, low, high, color=colour, alpha=0.3, linewidth=4)
-        else:
-            axes.fill_between(across, low, high, color=colour, alpha=0.11, linewidth=0)
-        # Hollow markers let lines that coincide show through each other.
-        handles += axes.plot(
-            across, y.place(line.y), color=colour, marker=marker, ms=5, mfc="none", mew=1.1, lw=1.4
-        )
-    legend = axes.legend(
-        handles,
-        ["name"] * len(lines),
-        loc="upper left",
-        bbox_to_anchor=(-0.22 if columns == 1 else -0.04, -0.15),
-        ncols=columns,
-        frameon=False,
-        borderaxespad=0,
-        columnspacing=1,
-        handletextpad=0.5,
-        labelspacing=0.4,
-        fontsize=8.5 if columns == 1 else 9,
-    )
-    # Set afterwards, since matplotlib drops a label that starts with an underscore.
-    for text, line in zip(legend.get_texts(), lines, strict=True):
-        text.set_text(_entry(line, labels))
+def _draw_line(axes: Axes, line: Line, x: _Scale, y: _Scale) -> Line2D:
+    colour, marker = _COLOURS[line.style % len(_COLOURS)], _MARKERS[line.style % len(_MARKERS)]
+    across, low, high = x.place(line.x), y.place(line.low), y.place(line.high)
+    axes.fill_between(across, low, high, color=colour, alpha=0.13, linewidth=0)
+    # A band needs two points in a row.
+    known = np.pad(np.isfinite(low), 1)
+    if (alone := known[1:-1] & ~known[:-2] & ~known[2:]).any():
+        axes.vlines(*np.array([across, low, high])[:, alone], color=colour, alpha=0.2, linewidth=3)
+    if line.runs:
+        seasons, values = map(list, zip(*line.runs, strict=True))
+        axes.plot(x.place(seasons), y.place(values), ".", color=colour, ms=3.6, mew=0, alpha=0.55)
+    # Hollow markers let lines that coincide show through each other.
+    return axes.plot(across, y.place(line.y), color=colour, marker=marker, ms=3.4, mfc="none", mew=0.7, lw=1)[
+        0
+    ]
 
 
 def _draw_marks(
-    axes: Axes, marks: list[Mark], lines: list[Line], x: _Scale, y: _Scale, labels: Labels
+    axes: Axes, marks: Sequence[Mark], names: dict[str, list[str]], y: _Scale, plot: tuple[float, float]
 ) -> None:
-    """Each label goes over or under its line, where it is furthest from the curves. None covers another."""
-    curves = [([*map(x.position, line.x)], [*map(y.position, line.y)]) for line in lines]
-    heights = [y.position(mark.y) for mark in marks]
-    written: list[_Spot] = []
-
-    def room(spot: _Spot) -> tuple[bool, float]:
-        across = np.linspace(spot.left - 0.02, spot.right + 0.02, 30)
-        gaps = [np.abs(np.interp(across, *curve, left=9, right=9) - spot.middle).min() for curve in curves]
-        uncrossed = all(abs(spot.middle - height) > 0.4 * _LABEL_HEIGHT for height in heights)
-        return uncrossed, min(2 * _LABEL_HEIGHT, *gaps)
-
-    for mark, height in sorted(zip(marks, heights, strict=True), key=lambda pair: -pair[1]):
-        axes.axhline(y.place([mark.y])[0], color=GREY, linewidth=0.8, dashes=(4, 3), zorder=1.5)
-        text = labels(mark.name)
-        width = widest([text], 8) / (_WIDTH - _LEFT - _RIGHT)
-        spots = [
-            _Spot(left, left + width, height + way * _LABEL_HEIGHT / 2)
-            for left in (0.995 - width, 0.015, 0.5 - width / 2)
-            for way in (1, -1)
-        ]
-        if free := [spot for spot in spots if not any(map(spot.covers, written))]:
-            written.append(spot := max(free, key=room))
-            at, side = (spot.right, "right") if spot.right > 0.99 else (spot.left, "left")
-            axes.text(at, spot.middle, text, transform=axes.transAxes, ha=side, va="center", size=8, c=GREY)
+    """Their names stand in the right margin, each as near to its line as the others allow."""
+    if not marks:
+        return
+    marks = sorted(marks, key=lambda mark: mark.y)
+    wanted = np.array([y.position(mark.y) for mark in marks])
+    sizes = np.array([len(names[mark.name]) for mark in marks]) * 0.92 * LINE / plot[1]
+    packed = np.cumsum(sizes) - sizes / 2
+    middles = packed + np.clip(isotonic_regression(wanted - packed).x, -sizes[0] / 2, 1.02 - sizes.sum())
+    edge = 1 + _LEADER / plot[0]
+    for mark, height, middle in zip(marks, wanted, middles, strict=True):
+        axes.axhline(y.place([mark.y])[0], color=GREY, linewidth=0.6, dashes=(4, 3), zorder=1.5)
+        axes.plot([1, edge - 0.01], [height, middle], c=GREY, lw=0.4, transform=axes.transAxes, clip_on=False)
+        name = "\n".join(names[mark.name])
+        axes.text(
+            edge, middle, name, transform=axes.transAxes, va="center", size=SMALL, c=GREY, linespacing=1
+        )

@@ -1,17 +1,19 @@
 """Drawing a table as a heat map. Every cell shows its number, so that colour is never the only sign."""
 
-import textwrap
+import math
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.axes import Axes
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 
-from .canvas import GREY, Labels, new_figure, widest
+from .._model.checks import Floats
+from .canvas import ACCENT, COLUMN, GREY, LINE, PAGE, SMALL, TITLE, Labels, new_figure, widest, wrapped
 from .markup import Cell, Table
 
 # In inches.
-_LETTER, _ROW, _LINE, _MARGIN, _LEAST_WIDTH = 0.075, 0.27, 0.15, 0.12, 5.5
+_ROW, _MARGIN, _PADDING, _WIDEST_CELL = 0.155, 0.05, 0.05, 0.7
 # Without their dark ends, black text reads on all of a scale. The colour-blind can follow both.
 _LIGHT_PARTS = {"YlGnBu": (0, 0.56), "PuOr": (0.24, 0.76)}
 
@@ -24,34 +26,63 @@ def colour(table: Table, cell: Cell) -> str:
 
 
 def draw_heat(table: Table, title: str, labels: Labels) -> Figure:
-    """The axes measure inches, from the top left corner of the cells."""
+    """One or two columns of a paper wide. Columns that do not fit go into further blocks below."""
     headers = [labels(cell.text) for cell in table.headers[1:]]
-    cells = [row[1:] for row in table.rows]
-    step = max(0.45, 0.14 + _LETTER * max(len(cell.text) for row in cells for cell in row))
-    longest = widest(headers) + 0.08
-    slant = 0 if longest < step else longest * 0.75
-    names = widest(labels(row[0].text) for row in table.rows) + 0.15
-    left = names + widest((row[0].detail for row in table.rows), 7.5) + 0.15
-    right = max(step * len(headers) + max(slant - step / 2, 0), _LEAST_WIDTH - left)
-    caption = textwrap.wrap(table.caption, int((left + right) / (0.85 * _LETTER)))
-    top, bottom = 0.55 + slant, _ROW * len(cells) + 0.12 + _LINE * len(caption)
+    left = widest(labels(row[0].text) for row in table.rows) + 2 * _PADDING
+    steps = [
+        widest(row[column].text for row in table.rows) + _PADDING for column in range(1, len(headers) + 1)
+    ]
+    steps = [max(step, 1.4 * _ROW) for step in steps]
+    width = COLUMN if left + sum(steps) <= COLUMN - 2 * _MARGIN else PAGE
+    room = width - 2 * _MARGIN
+    blocks = _blocks(steps, room - left)
+    stretch = min((room - left) / sum(steps[block]) for block in blocks)
+    steps = [min(step * stretch, max(step, _WIDEST_CELL)) for step in steps]
+    upright = any(widest([header]) + _PADDING > step for header, step in zip(headers, steps, strict=True))
 
-    figure = new_figure(left + right + 2 * _MARGIN, top + bottom + 2 * _MARGIN)
-    axes = figure.add_axes((0, 0, 1, 1), xlim=(-left - _MARGIN, right + _MARGIN))
-    axes.set_ylim(bottom + _MARGIN, -top - _MARGIN)
+    # The axes measure inches from the top left corner, and get their height once it is known.
+    figure = new_figure(width, width)
+    axes = figure.add_axes((0, 0, 1, 1), xlim=(-_MARGIN, width - _MARGIN))
     axes.set_axis_off()
-    axes.text(-left, -top, title, va="top", size=11)
-    axes.text(-left, bottom, "\n".join(caption), va="bottom", size=8, color=GREY)
-    for column, header in enumerate(headers):
-        rotation, side = (45, "left") if slant else (0, "center")
-        axes.text((column + 0.5) * step, -0.08, header, rotation=rotation, rotation_mode="anchor", ha=side)
-    painted = [[to_rgb(colour(table, cell)) for cell in row] for row in cells]
-    edges = np.arange(len(headers) + 1) * step, np.arange(len(cells) + 1) * _ROW
-    axes.pcolormesh(*edges, painted, ec="white", lw=0.5)
-    for position, (label, *row) in enumerate(table.rows):
-        baseline = (position + 0.66) * _ROW
-        axes.text(-left, baseline, labels(label.text))
-        axes.text(names - left, baseline, label.detail, size=7.5, color=GREY)
-        for column, cell in enumerate(row):
-            axes.text((column + 0.5) * step, baseline, cell.text, ha="center", size=8, color="black")
+    titles = wrapped(title, room, TITLE)
+    axes.text(0, 0, "\n".join(titles), va="top", size=TITLE)
+    depth = 1.2 * LINE * len(titles)
+    for block in blocks:
+        depth += _PADDING + (widest(headers[block]) + _PADDING if upright else _ROW)
+        edges = left + np.cumsum([0, *steps[block]])
+        for header, middle in zip(headers[block], (edges[:-1] + edges[1:]) / 2, strict=True):
+            axes.text(
+                middle, depth - 0.03, header, rotation=90 * upright, ha="center", va="bottom", size=SMALL
+            )
+        depth = _draw_rows(axes, table, block, edges, depth, labels) + _PADDING
+    caption = wrapped(table.caption, room - _MARGIN)
+    axes.text(0, depth + _PADDING, "\n".join(caption), va="top", size=SMALL, color=GREY)
+    depth += _PADDING + LINE * len(caption)
+    axes.set_ylim(depth + _MARGIN, -_MARGIN)
+    figure.set_figheight(depth + 2 * _MARGIN)
     return figure
+
+
+def _blocks(steps: list[float], room: float) -> list[slice]:
+    """As few as fit, with about as many columns in each."""
+    for count in range(math.ceil(sum(steps) / room), len(steps)):
+        blocks = [slice(n * len(steps) // count, (n + 1) * len(steps) // count) for n in range(count)]
+        if all(sum(steps[block]) <= room for block in blocks):
+            return blocks
+    return [slice(n, n + 1) for n in range(len(steps))]
+
+
+def _draw_rows(axes: Axes, table: Table, block: slice, edges: Floats, top: float, labels: Labels) -> float:
+    """Returns the depth at which they end."""
+    painted: list[list[tuple[float, float, float]]] = []
+    for position, (label, *row) in enumerate(table.rows):
+        if heading := table.headings.get(position):
+            axes.text(0, top + (len(painted) + 0.8) * _ROW, heading, size=SMALL, color=ACCENT)
+            painted.append([to_rgb("white")] * len(row[block]))
+        baseline = top + (len(painted) + 0.72) * _ROW
+        axes.text(0, baseline, labels(label.text), size=SMALL)
+        for cell, middle in zip(row[block], (edges[:-1] + edges[1:]) / 2, strict=True):
+            axes.text(middle, baseline, cell.text, ha="center", size=SMALL, color="black")
+        painted.append([to_rgb(colour(table, cell)) for cell in row[block]])
+    axes.pcolormesh(edges, top + np.arange(len(painted) + 1) * _ROW, painted, ec="white", lw=0.4)
+    return top + len(painted) * _ROW

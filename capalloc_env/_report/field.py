@@ -9,6 +9,9 @@ from ..harness import Results, Run
 
 Record = dict[str, Any]
 
+TRACKS = ("sales", "demand", "distributions", "fares")
+"""What learners may see, in the order in which they are shown. Only those in one track are rivals."""
+
 _OPTIMAL = "capalloc_env.baselines:Optimal"
 _YARDSTICKS = (_OPTIMAL, "capalloc_env.baselines:AcceptAll")
 
@@ -70,6 +73,7 @@ class Field:
         ranked: The learners that finished the shared scenarios, with their runs on those.
         unranked: The others, with all their runs.
         gapless: The shared scenarios on which accepting everyone is optimal.
+        horizon: The seasons over which everyone's regret is compared: the most that any run spent.
     """
 
     def __init__(self, results: Results) -> None:
@@ -88,6 +92,7 @@ class Field:
         self.gapless = {
             run.problem for each in self.ranked for run in each.runs if run.final.gap_closed is None
         }
+        self.horizon = max([1, *(each.seasons for each in self.entrants)])
 
     def in_seasons(self, run: Run, revenue: float) -> float:
         """An amount as a number of seasons' optimal revenue, which compares across scenarios."""

@@ -1,10 +1,11 @@
 """The result in plain words. A learner is compared with those that saw the same, and only as runs allow."""
 
 from .._learning.task import VIEWS
-from .field import Field, Record
+from .field import TRACKS, Field, Record
 from .wording import count, digits, listed, percent, seasons_had
 
-_HARDEST_FIRST = ("sales", "demand", "distributions", "fares")
+# A learner may end a little short of its budget, as when it spends seasons in batches.
+_NEARLY = 0.9
 
 
 def findings(field: Field, leaderboard: list[Record], pairs: list[Record]) -> list[str]:
@@ -14,8 +15,7 @@ def findings(field: Field, leaderboard: list[Record], pairs: list[Record]) -> li
     rivals = {each.name for each in field.ranked if not each.is_yardstick}
     duels = {(pair["learner"], pair["rival"]): pair for pair in pairs}
     groups = (
-        [row for row in leaderboard if row["sees"] == view and row["learner"] in rivals]
-        for view in _HARDEST_FIRST
+        [row for row in leaderboard if row["sees"] == view and row["learner"] in rivals] for view in TRACKS
     )
     paragraphs = [" ".join([_best_of(group), *_verdicts(group, duels)]) for group in groups if group]
     return paragraphs or ["Only yardsticks are ranked, so there is no learner to judge."]
@@ -29,6 +29,7 @@ def notes(field: Field, leaderboard: list[Record], unfinished: list[Record]) -> 
         each.name for each in field.entrants if each.name in ranked and set(left_out) - each.by_problem.keys()
     ]
     failed = sorted({row["learner"] for row in unfinished if row["status"] == "failed"})
+    stopped = [row["learner"] for row in leaderboard if 0 < row["seasons"] < _NEARLY * field.horizon]
     cases = {
         "Not ranked, and scored only on the few scenarios that they finished: {}.": [
             each.name for each in field.unranked
@@ -41,6 +42,7 @@ def notes(field: Field, leaderboard: list[Record], unfinished: list[Record]) -> 
         "~ marks scores estimated by simulation, because the policy has memory: {}.": [
             row["learner"] for row in leaderboard if row["estimated"]
         ],
+        "With a smaller budget, {} stopped learning sooner, which may add to regret.": stopped,
     }
     omitted = f"Scores across scenarios omit {listed(left_out)}, which {listed(lacking)} did not finish."
     return [omitted] * bool(left_out) + _sentences(cases) + _simulation_margin(field)
@@ -67,10 +69,25 @@ def _best_of(group: list[Record]) -> str:
     if best["seasons"]:
         result = f"after {seasons_had(best)} {result}"
     if len(group) == 1:
-        return f"Seeing {view}, {best['learner']} had no rival: {result}."
+        return f"Only {best['learner']} saw {view}, so it is compared with no other: {result}."
     place = "shared the highest score" if group[1]["rank"] == best["rank"] else "scored highest"
+    fastest = f"{_least_regret(group)} At the end, " if any(row["seasons"] for row in group) else ""
     view = view.replace("its", "their")
-    return f"Of the {len(group)} learners that saw {view}, {best['learner']} {place}: {result}."
+    return f"Of the {len(group)} learners that saw {view}, {fastest}{best['learner']} {place}: {result}."
+
+
+def _least_regret(group: list[Record]) -> str:
+    first, second, *_ = sorted(group, key=lambda row: row["regret_rank"])
+    leaders = [row["learner"] for row in group if row["regret_rank"] == first["regret_rank"]]
+    cost = (
+        f"{digits(first['horizon_regret'])} seasons' worth of revenue in {count(first['horizon'], 'season')}"
+    )
+    if len(leaders) > 1:
+        return f"{listed(leaders)} shared the least regret: {cost}."
+    high, low = first["horizon_regret_high"], second["horizon_regret_low"]
+    doubt = "" if None in (high, low) or high < low else ", though their intervals overlap"
+    rival = f"{digits(second['horizon_regret'])} for {second['learner']}"
+    return f"{first['learner']} had the least regret: {cost}, against {rival}{doubt}."
 
 
 def _verdicts(group: list[Record], duels: dict[tuple[str, str], Record]) -> list[str]:
@@ -99,8 +116,7 @@ def _verdicts(group: list[Record], duels: dict[tuple[str, str], Record]) -> list
 
 
 def _differ(row: Record, other: Record) -> bool:
-    """A learner may end a little short of its budget, as when it spends seasons in batches."""
-    return bool(min(row["seasons"], other["seasons"]) < 0.9 * max(row["seasons"], other["seasons"]))
+    return bool(min(row["seasons"], other["seasons"]) < _NEARLY * max(row["seasons"], other["seasons"]))
 
 
 def _victory(pairs: list[Record]) -> str:

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from .._files.text import printable
@@ -38,13 +38,20 @@ class Cell(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """The first `words` columns are set left, and the others right. `colours` names a matplotlib scale."""
+    """A table in no particular format.
+
+    Attributes:
+        words: So many columns are set left, and the others right.
+        colours: The matplotlib scale of a heat map.
+        headings: A heading to stand above some of the rows, by the row's position.
+    """
 
     caption: str
     headers: list[Cell]
     rows: list[list[Cell]]
     words: int = 1
     colours: str | None = None
+    headings: dict[int, str] = field(default_factory=dict)
 
 
 def as_csv(records: list[Record]) -> bytes:
@@ -57,7 +64,12 @@ def as_csv(records: list[Record]) -> bytes:
 
 
 def as_markdown(table: Table) -> bytes:
-    rows = _padded(table, _markdown_text)
+    rows = _escaped(table, _markdown_text)
+    for position, heading in sorted(table.headings.items(), reverse=True):
+        cells = [""] * len(table.headers)
+        cells[table.words - 1] = f"**{_markdown_text(printable(heading))}**"
+        rows.insert(position + 1, cells)
+    rows = _padded(table, rows)
     rule = [
         ":".ljust(len(cell), "-") if column < table.words else ":".rjust(len(cell), "-")
         for column, cell in enumerate(rows[0])
@@ -68,7 +80,10 @@ def as_markdown(table: Table) -> bytes:
 
 def as_latex(table: Table) -> bytes:
     """A `tabular` to \\input inside one's own `table`."""
-    header, *rows = (f"{' & '.join(row)} \\\\" for row in _padded(table, _latex_text))
+    header, *rows = (f"{' & '.join(row)} \\\\" for row in _padded(table, _escaped(table, _latex_text)))
+    for position, heading in sorted(table.headings.items(), reverse=True):
+        cell = rf"\multicolumn{{{len(table.headers)}}}{{l}}{{\emph{{{_latex_text(printable(heading))}}}}} \\"
+        rows.insert(position, rf"\addlinespace {cell}" if position else cell)
     columns = "l" * table.words + "r" * (len(table.headers) - table.words)
     lines = [
         f"% {_latex_text(printable(table.caption))}",
@@ -80,9 +95,12 @@ def as_latex(table: Table) -> bytes:
     return "\n".join([*lines, ""]).encode()
 
 
-def _padded(table: Table, escape: Callable[[str], str]) -> list[list[str]]:
+def _escaped(table: Table, escape: Callable[[str], str]) -> list[list[str]]:
+    return [[escape(printable(cell)) for cell in row] for row in (table.headers, *table.rows)]
+
+
+def _padded(table: Table, rows: list[list[str]]) -> list[list[str]]:
     """Columns line up in the source too."""
-    rows = [[escape(printable(cell)) for cell in row] for row in (table.headers, *table.rows)]
     widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
     return [
         [
@@ -101,7 +119,8 @@ def _no_formula(value: Any) -> Any:
 
 
 def _markdown_text(text: str) -> str:
-    text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    # No tag starts with a digit, so "<0.001" can stay as it is read.
+    text = re.sub("<(?![0-9])", "&lt;", text.replace("&", "&amp;").replace(">", "&gt;"))
     return re.sub(r"[\\`*_\[\]|~$@]|:(?=\S)|(?<=www)\.", r"\\\g<0>", text)
 
 

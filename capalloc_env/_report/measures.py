@@ -1,7 +1,7 @@
 """The statistics of one learner, or of one pair, as plain records."""
 
 import math
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from functools import partial
 
@@ -12,8 +12,10 @@ from ..harness import Checkpoint, Run
 from .field import Entrant, Field, Record
 from .intervals import Estimate, Strata, iqm, iqm_of_losses, share, weights_of
 
+MILESTONES = (10, 100, 1000)
+
 _MOST_POINTS = 30
-_TOLERANCES = [float(f"{digit}e{power}") for power in range(-6, 0) for digit in (1, 2, 5)] + [1.0]
+_TOLERANCES = [float(f"{digit}e{power}") for power in range(-6, 6) for digit in (1, 2, 5)]
 
 
 def summary(field: Field, entrant: Entrant) -> Record:
@@ -28,6 +30,15 @@ def summary(field: Field, entrant: Entrant) -> Record:
         | _seasons_to_close(entrant, 99)
         | _columns("regret", regret if entrant.seasons else None)
         | {"seconds": _median(entrant.strata(lambda run: run.final.seconds))}
+    )
+
+
+def pace(field: Field, entrant: Entrant) -> Record:
+    """How fast it learnt, in terms that are the same whatever its budget."""
+    return (
+        {"horizon": field.horizon}
+        | _columns("horizon_regret", iqm(entrant.strata(partial(_regret_to_horizon, field))))
+        | {f"loss_after_{seasons}": _loss_after(entrant, seasons) for seasons in MILESTONES}
     )
 
 
@@ -46,8 +57,18 @@ def curve(field: Field, entrant: Entrant) -> list[Record]:
     return [point(seasons) for seasons in _curve_seasons(entrant.runs)]
 
 
-def profile(entrant: Entrant) -> list[Record]:
-    """The share of runs that end within each tolerance of the optimum."""
+def runs_after(field: Field, entrant: Entrant, measure: str, seasons: int) -> list[float]:
+    """The "loss" or "regret" of each run behind a point of a curve."""
+    points = [(run, _latest(seasons, run)) for run in entrant.runs]
+    if measure == "regret":
+        return [field.in_seasons(run, point.regret) for run, point in points]
+    return [_short_of_one(point.revenue_ratio) for _, point in points]
+
+
+def profile(field: Field, entrant: Entrant) -> list[Record]:
+    """The share of runs that end within each tolerance, up to 100% or, if that is more, the worst loss."""
+    worst = max(1 - run.final.revenue_ratio for each in field.ranked for run in each.runs)
+    limits = _TOLERANCES[: bisect_left(_TOLERANCES, max(worst, 1)) + 1]
     losses = entrant.strata(lambda run: _short_of_one(run.final.revenue_ratio))
     about = {"learner": entrant.name, "sees": entrant.runs[0].sees, "seasons": entrant.seasons}
     certain = _is_fixed(entrant)
@@ -55,7 +76,7 @@ def profile(entrant: Entrant) -> list[Record]:
     def within(tolerance: float) -> Estimate:
         return share([[loss <= tolerance + TIE for loss in stratum] for stratum in losses], certain=certain)
 
-    return [about | {"loss": limit} | _columns("share", within(limit)) for limit in _TOLERANCES]
+    return [about | {"loss": limit} | _columns("share", within(limit)) for limit in limits]
 
 
 def duel(learner: Entrant, rival: Entrant) -> Record | None:
@@ -96,8 +117,27 @@ def _short_of_one(score: float) -> float:
 
 
 def _loss(entrant: Entrant, checkpoint: Callable[[Run], Checkpoint]) -> Estimate:
-    loss = iqm_of_losses(entrant.strata(lambda run: _short_of_one(checkpoint(run).revenue_ratio)))
-    return loss if loss.high is None else loss._replace(high=min(loss.high, max(loss.value, 1.0)))
+    losses = entrant.strata(lambda run: _short_of_one(checkpoint(run).revenue_ratio))
+    loss = iqm_of_losses(losses)
+    if loss.high is None or max(map(max, losses)) > 1:
+        return loss
+    return loss._replace(high=min(loss.high, 1.0))
+
+
+def _loss_after(entrant: Entrant, seasons: int) -> float | None:
+    """None if a run had no policy yet, or was not allowed to learn for so long."""
+    runs = entrant.runs
+    if any(
+        run.checkpoints[0].seasons > seasons or (run.final.seasons and run.budget < seasons) for run in runs
+    ):
+        return None
+    return _loss(entrant, partial(_latest, seasons)).value
+
+
+def _regret_to_horizon(field: Field, run: Run) -> float:
+    """A run that stops sooner, or spends no seasons, sells the rest under its final policy."""
+    rest = field.horizon - run.final.seasons
+    return field.in_seasons(run, run.final.regret) + rest * _short_of_one(run.final.revenue_ratio)
 
 
 def _is_fixed(entrant: Entrant) -> bool:

@@ -1,19 +1,58 @@
 """The report's tables, rounded for reading. The page, the figures, Markdown and LaTeX all show these."""
 
 import math
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from .._learning.task import VIEWS
 from .comparison import Comparison
-from .field import Field, Record
+from .field import TRACKS, Field, Record
 from .markup import Cell, Table
-from .wording import NOTHING, count, digits, had, interval, percent, ratio, score, span
+from .measures import MILESTONES
+from .wording import NOTHING, count, digits, had, interval, lost, percent, ratio, score, seeds_of, span
 
 _LEAST_LOSS, _MOST_LOSS = 1e-5, 0.2
 _FULL_SHADE = 0.25
 
 
 def leaderboard(comparison: Comparison) -> Table:
+    """In tracks, and within a track by regret."""
+    records = sorted(
+        comparison["leaderboard"], key=lambda row: (TRACKS.index(row["sees"]), row["regret_rank"] or math.inf)
+    )
+    horizon = max((row["horizon"] for row in records), default=1)
+    milestones = [seasons for seasons in MILESTONES if seasons < horizon]
+
+    def cells(row: Record) -> list[Cell]:
+        losses = [*(row[f"loss_after_{seasons}"] for seasons in milestones), 1 - row["revenue_ratio"]]
+        return [
+            Cell(str(row["regret_rank"] or NOTHING)),
+            Cell(row["learner"]),
+            Cell(span(row, "seasons")),
+            Cell(score(row, "horizon_regret", digits), interval(row, "horizon_regret", digits)),
+            *(Cell(NOTHING if loss is None else f"{'~' * row['estimated']}{lost(loss)}%") for loss in losses),
+        ]
+
+    times = [*(f"after {seasons:,}" for seasons in milestones), "at the end"]
+    headers = ["Rank", "Learner", "Seasons", "Regret", f"Loss {times[0]}", *map(str.capitalize, times[1:])]
+    caption = (
+        f"Interquartile means over {extent(comparison)}, with 95% intervals where seeds differ. Learners "
+        f"that saw the same are ranked by regret: the revenue given up in {count(horizon, 'season')}, in "
+        "seasons' worth of optimal revenue. One that spent fewer seasons, or none, sells the rest under its "
+        "final policy. Loss is the share of the optimal revenue that the policy misses after so many seasons."
+    )
+    if any(row[f"loss_after_{seasons}"] is None for row in records for seasons in milestones):
+        caption += " A dash means no policy yet, or a smaller budget."
+    return Table(
+        " ".join([caption, *comparison["notes"]]),
+        [*map(Cell, headers)],
+        [*map(cells, records)],
+        words=2,
+        headings=_headings(records, lambda row: VIEWS[row["sees"]]),
+    )
+
+
+def final_scores(comparison: Comparison) -> Table:
     headers = ["Rank", "Learner", "Saw", "Seasons", "Revenue ratio", "Gap closed"]
     rows = [
         [
@@ -29,7 +68,8 @@ def leaderboard(comparison: Comparison) -> Table:
     caption = (
         f"Interquartile means over {extent(comparison)}, with 95% intervals where seeds differ. "
         "Revenue ratio is expected revenue over the optimum's. Gap closed is 0% for accepting everyone and "
-        "100% for the optimum. Seasons to close 90% and 99% of that gap are medians."
+        "100% for the optimum. Seasons to close 90% and 99% of that gap are medians. This rank is by revenue "
+        "ratio, whatever the learners saw."
     )
     cells = [*map(Cell, headers), Cell("Seasons to 90%"), Cell("Seasons to 99%")]
     return Table(" ".join([caption, *comparison["notes"]]), cells, rows, words=3)
@@ -57,7 +97,7 @@ def costs(comparison: Comparison) -> Table:
         if row["seasons"]
     ]
     caption = (
-        "Regret is the revenue given up while learning, against the optimal policy on the same demand, in "
+        "Regret here is over the learner's own seasons, against the optimal policy on the same demand, in "
         "seasons' worth of optimal revenue: its interquartile mean and 95% interval. Seconds are the median "
         "wall time of a run, without the grading."
     )
@@ -72,33 +112,35 @@ def scenarios(field: Field, comparison: Comparison) -> Table:
         if key not in found:
             return Cell(status.get(key, NOTHING))
         loss = 1 - found[key]["revenue_ratio"]
-        # Longer runs of zeros would push the full suite's last columns off a laptop's screen.
-        shown = "<0.001" if 1e-8 < loss < 1e-5 else digits(round(100 * loss, 6), 2)
-        text = score(found[key], "revenue_ratio", lambda _: shown)
+        text = score(found[key], "revenue_ratio", lambda _: lost(loss))
         return Cell(text, shade=math.log(max(loss / _LEAST_LOSS, 1), _MOST_LOSS / _LEAST_LOSS))
 
-    rows = [
-        [_label(row), *(cell((row["learner"], name)) for name in field.problems)]
-        for row in comparison["leaderboard"]
-    ]
     caption = (
         "Revenue lost against the optimum, in percent: the interquartile mean over seeds. Less is better."
     )
-    return Table(caption, [Cell("Learner"), *map(Cell, field.problems)], rows, colours="YlGnBu")
+    return heat_map(
+        caption,
+        field.problems,
+        comparison["leaderboard"],
+        lambda row: [cell((row["learner"], name)) for name in field.problems],
+    )
 
 
 def pairs(comparison: Comparison) -> Table:
     found = {(pair["learner"], pair["rival"]): pair for pair in comparison["pairs"]}
-    names = [row["learner"] for row in comparison["leaderboard"]]
-    rows = [
-        [_label(row), *(_chance(found.get((row["learner"], rival))) for rival in names)]
-        for row in comparison["leaderboard"]
-    ]
+    records = _by_what_they_had(comparison["leaderboard"]) if found else []
+    names = [row["learner"] for row in records]
     caption = (
         "The chance, in percent, that the row's learner ends above the column's on the same scenario and "
         "seasons. A tie counts half. A star marks those whose 95% interval leaves out 50."
     )
-    return Table(caption, [Cell("Learner"), *map(Cell, names)], rows if found else [], colours="PuOr")
+    return heat_map(
+        caption,
+        names,
+        records,
+        lambda row: [_chance(found.get((row["learner"], rival))) for rival in names],
+        colours="PuOr",
+    )
 
 
 def levels(field: Field, comparison: Comparison, problem: str, records: list[Record]) -> Table:
@@ -108,13 +150,7 @@ def levels(field: Field, comparison: Comparison, problem: str, records: list[Rec
         excess = (record["level"] - record["optimal"]) / (capacity * _FULL_SHADE)
         return Cell("≈" * record["typical"] + digits(record["level"], 8), shade=0.5 + excess / 2)
 
-    rows = [
-        [Cell("The optimum"), *(Cell(digits(best, 8)) for best in field.optima[problem].protection_levels)]
-    ]
-    for row in comparison["by_scenario"]:
-        own = [record for record in records if record["learner"] == row["learner"]]
-        if row["problem"] == problem and own:
-            rows.append([_label(row), *map(cell, own)])
+    shown = {record["learner"] for record in records}
     caption = (
         f"Capacity held back, of {digits(capacity, 8)}, for each class and those before it in the table, in "
         "each learner's median run. Purple is above the optimum and orange below."
@@ -123,25 +159,53 @@ def levels(field: Field, comparison: Comparison, problem: str, records: list[Rec
         caption += " ≈ marks a policy that is no set of levels: this is the median of what it holds back."
     if any(row["estimated"] for row in comparison["by_scenario"] if row["problem"] == problem):
         caption += " Policies with memory have no levels to show."
-    return Table(caption, [Cell("Learner"), *map(Cell, names)], rows if names else [], colours="PuOr")
+    return heat_map(
+        caption,
+        names,
+        [row for row in comparison["by_scenario"] if row["problem"] == problem and row["learner"] in shown],
+        lambda row: [cell(record) for record in records if record["learner"] == row["learner"]],
+        colours="PuOr",
+        optimum=[Cell(digits(best, 8)) for best in field.optima[problem].protection_levels],
+    )
+
+
+def heat_map(
+    caption: str,
+    columns: Sequence[str],
+    learners: list[Record],
+    cells: Callable[[Record], list[Cell]],
+    colours: str = "YlGnBu",
+    optimum: Sequence[Cell] = (),
+) -> Table:
+    """A row for each learner, under a heading that says what it had. The optimum's row may go above them."""
+    learners, top = _by_what_they_had(learners), [[Cell("The optimum"), *optimum]] if optimum else []
+    return Table(
+        caption,
+        [Cell("Learner"), *map(Cell, columns)],
+        top + [[Cell(row["learner"]), *cells(row)] for row in learners],
+        colours=colours,
+        headings={position + len(top): text for position, text in _headings(learners, had).items()},
+    )
 
 
 def extent(comparison: Comparison) -> str:
     ranked = [row for row in comparison["leaderboard"] if row["rank"]]
-    seeds = {
-        "seeds": max((row["seeds"] for row in ranked), default=0),
-        "fewest_seeds": min((row["fewest_seeds"] for row in ranked), default=0),
-    }
-    plural = "" if seeds["seeds"] == 1 else "s"
-    return f"{count(len(comparison['scenarios']), 'scenario')} and {span(seeds, 'seeds')} seed{plural}"
+    return f"{count(len(comparison['scenarios']), 'scenario')} and {seeds_of(ranked)}"
 
 
 def _who(row: Record) -> list[Cell]:
     return [Cell(row["learner"]), Cell(VIEWS[row["sees"]]), Cell(span(row, "seasons"))]
 
 
-def _label(row: Record) -> Cell:
-    return Cell(row["learner"], had(row))
+def _by_what_they_had(records: list[Record]) -> list[Record]:
+    return sorted(
+        records, key=lambda row: (TRACKS.index(row["sees"]), -row["seasons"], row["fewest_seasons"])
+    )
+
+
+def _headings(records: list[Record], saw: Callable[[Record], str]) -> dict[int, str]:
+    texts = [f"Saw {saw(row)}" for row in records]
+    return {texts.index(text): text for text in texts}
 
 
 def _seasons_to(row: Record, goal: int) -> Cell:

@@ -30,13 +30,26 @@ def seasons_had(record: Record) -> str:
     return f"{span(record, 'seasons')} season{'' if record['seasons'] == 1 else 's'}"
 
 
+def seeds_of(records: list[Record]) -> str:
+    seeds = {
+        "seeds": max((record["seeds"] for record in records), default=0),
+        "fewest_seeds": min((record["fewest_seeds"] for record in records), default=0),
+    }
+    return f"{span(seeds, 'seeds')} seed{'' if seeds['seeds'] == 1 else 's'}"
+
+
 def had(record: Record) -> str:
     """What a learner saw, and for how long."""
     return VIEWS[record["sees"]] + (f", {seasons_had(record)}" if record["seasons"] else "")
 
 
 def ratio(value: float) -> str:
-    return f"{value:.6f}"
+    return f"{value:z.6f}".replace("-", "−")
+
+
+def lost(loss: float) -> str:
+    """In percent. A loss too small to matter gets no digits, so that nobody ranks by them."""
+    return "<0.001" if 0 < loss < 1e-5 else digits(round(100 * loss, 6), 2 if loss < 0.995 else 3)
 
 
 def percent(value: float, decimals: int = 2) -> str:

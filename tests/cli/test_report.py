@@ -40,3 +40,11 @@ def test_a_file_where_a_folder_must_go_is_refused(capalloc, folder, out):
     outcome = capalloc("report", folder, "--out", out)
     assert (outcome.code, Path("notes").read_text()) == (2, "mine")
     assert "notes is a file" in outcome.err
+
+
+def test_learners_are_chosen_and_renamed_as_in_python(capalloc, folder):
+    content = capalloc("report", folder, "--out", "page.html", "--learner", "α=1=[red]", "--json").json
+    assert content == {"report": "page.html", **ca.compare(folder, learners={"α=1": "[red]"})}
+    assert [row["learner"] for row in content["leaderboard"]] == ["α=1"]
+    clash = capalloc("report", folder, "--learner", "x=[red]", "--learner", "x=\x1b[2J")
+    assert (clash.code, "both called 'x'" in clash.err) == (2, True)

@@ -74,7 +74,7 @@ def test_the_finding_compares_like_with_like(make_results):
     assert "long scored highest: after 5,000 seasons the middle half of its runs fell 10% short" in sales
     assert sales.endswith("This is not like for like: short had 100 seasons.")
     assert "rich" not in sales
-    assert "rich had no rival" in demand
+    assert demand.startswith("Only rich saw uncensored demand, so it is compared with no other")
 
 
 def test_yardsticks_win_nothing_and_fixed_policies_have_no_width():
