@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint setup
+.PHONY: run test lint leaderboard setup
 
 run: setup
 	$(BIN)/capalloc bench
@@ -13,6 +13,11 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# RESULTS holds a results folder for each suite: full, hard and requests.
+RESULTS ?= capalloc-results
+leaderboard: setup
+	$(BIN)/python benchmarks/leaderboard.py "$(RESULTS)"
 
 setup: .venv/installed
 
