@@ -1,7 +1,7 @@
 """Turning whatever a Python user calls a demand into one of ours."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,30 +10,63 @@ import numpy as np
 from .checks import Floats, InputError
 from .demand import KINDS, Demand, from_cdf, parse_demand
 
+_NOISE = 1e-7
+
 
 @dataclass(frozen=True, eq=False)
 class _Foreign:
     """A SciPy distribution that problem files have no name for. It is stored as a table."""
 
     distribution: Any
+    mean: float
 
     def pmf(self, unit: float, points: int) -> Floats:
-        cdf = self.distribution.cdf
-        if hasattr(self.distribution, "icdf") and self._on_integers():
-            # SciPy's newer discrete classes interpolate their CDF between the integers.
-            return from_cdf(lambda x: cdf(np.floor(x)), unit, points, atoms=True)
-        return from_cdf(cdf, unit, points, atoms=not hasattr(self.distribution, "pdf"))
+        if stepped := _stepped_cdf(self.distribution):
+            return from_cdf(stepped, unit, points, atoms=True)
+        return from_cdf(self._cdf, unit, points, atoms=not hasattr(self.distribution, "pdf"))
 
-    def _on_integers(self) -> bool:
-        return bool(self.distribution.pmf(self.distribution.median()) > 0)
+    def _cdf(self, amounts: Floats) -> Floats:
+        below = np.asarray(self.distribution.cdf(amounts), dtype=float)
+        if _family(self.distribution) == "vonmises":
+            # Its CDF gains 1 with each turn of the circle. One turn is the distribution on the line.
+            return below.clip(0, 1)
+        # Where SciPy integrates a density, it loses the mass far out in the tail: the CDF falls back from 1.
+        peak = np.fmax.accumulate(below)
+        return np.where((peak > 1 - _NOISE) & ~(below > peak - _NOISE), peak, below)
 
     def expected(self) -> float:
-        return float(self.distribution.mean())
+        return self.mean
 
     def to_dict(self, unit: float, points: int) -> dict[str, Any]:
         pmf = self.pmf(unit, points)
         support = np.flatnonzero(pmf)
         return {"kind": "table", "values": (support * unit).tolist(), "probabilities": pmf[support].tolist()}
+
+
+def _family(frozen: Any) -> str | None:
+    return getattr(getattr(frozen, "dist", None), "name", None)
+
+
+def _stepped_cdf(distribution: Any) -> Callable[[Any], Floats] | None:
+    """The CDF of a distribution on the integers, perhaps shifted. None for any other.
+
+    Between two integers SciPy's own may be NaN or interpolated, so it is asked at the integers only.
+    """
+    family = getattr(distribution, "dist", distribution)
+    # SciPy does not export the base class of its newer discrete distributions.
+    bases = {base.__name__ for base in type(family).__mro__}
+    if not bases & {"rv_discrete", "DiscreteDistribution"} or hasattr(family, "xk"):
+        return None
+    shapes, keywords, shift = (), {}, 0
+    if family is not distribution:
+        shapes, keywords = distribution.args[: family.numargs], dict(distribution.kwds)
+        (shift,) = distribution.args[family.numargs :] or [keywords.pop("loc", 0)]
+
+    def cdf(amounts: Any) -> Floats:
+        integers, places = np.unique(np.floor(amounts - shift), return_inverse=True)
+        return np.asarray(family.cdf(integers, *shapes, **keywords)[places])
+
+    return cdf
 
 
 def as_demand(value: Any) -> Demand:
@@ -71,7 +104,7 @@ def _is_series_of_chances(value: Any) -> bool:
 
 def _named_kind(frozen: Any) -> dict[str, Any] | None:
     """Normal and Poisson keep their names, which also lets sd be 0, where SciPy gives NaN."""
-    family = getattr(getattr(frozen, "dist", None), "name", None)
+    family = _family(frozen)
     if family == "norm":
         given = dict(zip(("loc", "scale"), frozen.args, strict=False)) | frozen.kwds
         return {"kind": "normal", "mean": given.get("loc", 0), "sd": given.get("scale", 1)}
@@ -84,7 +117,9 @@ def _named_kind(frozen: Any) -> dict[str, Any] | None:
 
 def _checked(distribution: Any) -> _Foreign:
     try:
-        probe, mean = np.asarray(distribution.cdf(0.5)), distribution.mean()
+        with np.errstate(all="ignore"):
+            mean, cdf = distribution.mean(), _stepped_cdf(distribution) or distribution.cdf
+            probe = np.asarray(mean if np.ndim(mean) else cdf(0.5))
     except (TypeError, AttributeError):
         raise InputError(
             "must be a distribution with its parameters given, such as stats.poisson(45)"
@@ -95,4 +130,4 @@ def _checked(distribution: Any) -> _Foreign:
         raise InputError("has NaN or invalid parameters: its mean and probabilities are NaN")
     if mean < 0:
         raise InputError(f"has a negative mean, {mean:g}")
-    return _Foreign(distribution)
+    return _Foreign(distribution, float(mean))

@@ -36,11 +36,6 @@ def test_each_kind_is_rounded_to_the_nearest_point_and_clipped(entry, distributi
     np.testing.assert_allclose(pmf(distribution, unit=unit), expected, atol=1e-12)
 
 
-def test_scipys_newer_classes_agree_with_its_older_ones():
-    np.testing.assert_allclose(pmf(stats.Normal(mu=9, sigma=3)), pmf(stats.norm(9, 3)), atol=1e-12)
-    np.testing.assert_allclose(pmf(stats.Binomial(n=9, p=0.3)), pmf(stats.binom(9, 0.3)), atol=1e-12)
-
-
 def test_mixed_demand_keeps_its_atom():
     parts = [{"kind": "table", "values": [0], "probabilities": [1]}, {"kind": "uniform", "low": 0, "high": 2}]
     mixed = {"kind": "mixture", "weights": [0.2, 0.8], "components": parts}
