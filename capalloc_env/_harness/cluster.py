@@ -19,7 +19,11 @@ _CONNECT_SECONDS = 10
 
 
 def run_on_cluster(jobs: list[Job], address: str) -> Generator[Run, None, None]:
-    """Runs as they finish. Dask itself moves the jobs of a worker that dies to the others."""
+    """Runs as they finish.
+
+    Dask moves the jobs of a worker that dies to the others, and after a few deaths gives up on them all,
+    also on those that only waited there. Each of these is then tried again, alone.
+    """
     try:
         import distributed
     except ModuleNotFoundError:
@@ -32,23 +36,36 @@ def run_on_cluster(jobs: list[Job], address: str) -> Generator[Run, None, None]:
     with client:
         if not client.nthreads():
             warnings.warn(f"the scheduler at {address} has no workers yet; waiting for some", stacklevel=1)
-        sent = {}
+        parcels = []
         for job, parcel in zip(jobs, _pack(jobs), strict=True):
             if isinstance(parcel, Run):
                 yield parcel
             else:
-                sent[client.submit(run_parcel, parcel, pure=False)] = job
-        for future in dask.as_completed(list(sent), loop=client.loop):
-            job = sent.pop(future)
-            try:
-                run = future.result()
-            except dask.KilledWorker:
-                run = job.as_run(status="failed", reason=WORKER_DIED)
-            except Exception as error:
-                if future.status != "error":
-                    raise ConnectionError(f"lost the Dask scheduler at {address}") from error
-                run = undelivered(job, error)
-            yield run
+                parcels.append((job, parcel))
+        for job, parcel in (yield from _run_together(dask, client, address, parcels)):
+            if (yield from _run_together(dask, client, address, [(job, parcel)])):
+                yield job.as_run(status="failed", reason=WORKER_DIED)
+
+
+def _run_together(
+    dask: Any, client: Any, address: str, parcels: list[tuple[Job, bytes]]
+) -> Generator[Run, None, list[tuple[Job, bytes]]]:
+    """Returns the jobs that Dask gave up on, because their workers kept dying."""
+    sent = {client.submit(run_parcel, parcel, pure=False): (job, parcel) for job, parcel in parcels}
+    suspects = []
+    for future in dask.as_completed(list(sent), loop=client.loop):
+        job, parcel = sent.pop(future)
+        try:
+            run = future.result()
+        except dask.KilledWorker:
+            suspects.append((job, parcel))
+            continue
+        except Exception as error:
+            if future.status != "error":
+                raise ConnectionError(f"lost the Dask scheduler at {address}") from error
+            run = undelivered(job, error)
+        yield run
+    return suspects
 
 
 def _pack(jobs: list[Job]) -> list[bytes | Run]:
