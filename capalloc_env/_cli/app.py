@@ -51,3 +51,7 @@ def main(arguments: list[str] | None = None) -> None:
         except (InputError, OSError) as error:
             tell(f"Error: {error}")
             sys.exit(2 if isinstance(error, InputError) else 1)
+        except MemoryError as error:
+            cause = f" ({error})" if str(error) else ""
+            tell(f"Error: out of memory{cause}. A larger unit, or fewer classes or seasons, needs less")
+            sys.exit(1)

@@ -94,6 +94,8 @@ def _report(results: Results) -> None:
         tell(f"Report: {write_report(results)}")
     except (InputError, OSError) as error:
         tell(f"Warning: no report was written: {error}")
+    except MemoryError:
+        tell("Warning: no report was written: out of memory")
 
 
 def _default_folder(planned: list[Job]) -> Path:

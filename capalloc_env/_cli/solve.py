@@ -7,7 +7,7 @@ from .._grading import score
 from .._model.problem import Problem
 from .._scenarios import load_problem
 from ..harness import bench
-from .terminal import JsonFlag, ProblemArgument, amount, say, say_json, say_table
+from .terminal import JsonFlag, ProblemArgument, amount, say, say_json, say_table, tell
 
 _HEURISTICS = ("emsr-b", "emsr-a", "ball-queyranne", "accept-all")
 _KEYS = ("protection_levels", "expected_revenue", "revenue_ratio", "gap_closed")
@@ -35,7 +35,11 @@ def solve(problem: ProblemArgument, as_json: JsonFlag = False) -> None:
 
 
 def _heuristics(problem: Problem) -> dict[str, dict[str, Any]]:
-    records = {record["learner"]: record for record in bench(problem, _HEURISTICS, seeds=1).records()}
+    results = bench(problem, _HEURISTICS, seeds=1)
+    for run in results.runs:
+        if run.status == "failed":
+            tell(f"Warning: {run.learner} is left out: {run.reason}")
+    records = {record["learner"]: record for record in results.records()}
     return {name: {key: records[name][key] for key in _KEYS} for name in _HEURISTICS if name in records}
 
 

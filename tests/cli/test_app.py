@@ -1,6 +1,8 @@
 import subprocess
 import sys
 
+import pytest
+
 import capalloc_env as ca
 from capalloc_env._harness.plan import SUITES
 
@@ -14,6 +16,15 @@ for arguments in (["--help"], ["list"], ["solve", "two-class"]):
 print(sorted({"torch", "matplotlib", "pandas", "fastapi", "distributed"} & sys.modules.keys()))
 """
 
+CAPPED = """
+import psutil, resource
+from capalloc_env._cli.app import main
+
+cap = psutil.Process().memory_info().vms + 200_000_000
+resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
+main(["solve", "huge.toml"])
+"""
+
 
 def test_help_list_and_solve_load_nothing_heavy():
     out = subprocess.run([sys.executable, "-c", LIGHT], capture_output=True, text=True, check=True).stdout
@@ -25,3 +36,13 @@ def test_the_list_holds_the_whole_full_suite(capalloc):
     listed = capalloc("list", "--json").json
     assert [row["name"] for row in listed["scenarios"]] == list(ca.SCENARIOS)
     assert {row["name"] for row in listed["learners"]} == {*SUITES["full"].learners, "sb3"}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it caps the address space")
+def test_a_problem_that_exceeds_the_memory_gets_a_message(tmp_path):
+    fare_class = '[[classes]]\nfare = 1\ndemand = { kind = "table", values = [9], probabilities = [1] }\n'
+    (tmp_path / "huge.toml").write_text("capacity = 2000000\n" + 200 * fare_class)
+    done = subprocess.run([sys.executable, "-c", CAPPED], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 1
+    assert done.stderr.startswith("Error: out of memory")
+    assert "Traceback" not in done.stderr
