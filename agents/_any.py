@@ -1,6 +1,8 @@
 """Any algorithm that follows Stable-Baselines3's interface."""
 
+import inspect
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -68,7 +70,18 @@ class SB3(Adapter):
         box = "action_noise" in keywords_of(algorithm) if self.continuous is None else self.continuous
         env = self._env(task, None if box else self.action_levels)
         rate = {} if self.learning_rate is None else {"learning_rate": self.learning_rate}
-        return build(algorithm, task, env, _for_short_seasons(algorithm, task, env), rate | self.options)
+        defaults = {"policy": _plain_policy(algorithm), **_for_short_seasons(algorithm, task, env)}
+        model = build(algorithm, task, env, defaults, rate | self.options)
+        if "use_masking" in inspect.signature(model.learn).parameters:
+            # Every action is legal, so the environment has no masks to give.
+            model.learn = partial(model.learn, use_masking=False)
+        return model
+
+
+def _plain_policy(algorithm: type) -> str:
+    """The algorithm's name for its network on flat observations, such as "MlpLstmPolicy"."""
+    names = getattr(algorithm, "policy_aliases", {})
+    return min((name for name in names if name.startswith("Mlp")), key=len, default="MlpPolicy")
 
 
 def _for_short_seasons(algorithm: type, task: Task, env: Any) -> dict[str, Any]:

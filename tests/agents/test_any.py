@@ -55,3 +55,13 @@ def test_a_rollout_longer_than_the_budget_is_explained():
     skipped = run(ca.make_learner(sb3.A2C, options={"n_steps": 2048}), 10)
     assert skipped.status == "skipped"
     assert "2,048 steps" in skipped.reason
+
+
+@pytest.mark.parametrize(("name", "exact"), [("RecurrentPPO", False), ("MaskablePPO", True)])
+@pytest.mark.filterwarnings("error")
+def test_the_contributed_algorithms_run_as_named(name, exact):
+    pytest.importorskip("sb3_contrib")
+    small = {"policy_kwargs": {"lstm_hidden_size": 4, "net_arch": [4]}} if name == "RecurrentPPO" else SMALL
+    done = run(ca.make_learner(f"sb3_contrib:{name}", options=small), 5)
+    assert (done.status, done.learner, done.final.seasons) == ("done", name, 5), done.reason
+    assert (done.final.interval is None) == exact
