@@ -1,13 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv-lowest
 
-.PHONY: run test lint leaderboard setup
+.PHONY: run test test-lowest lint leaderboard setup
 
 run: setup
 	$(BIN)/capalloc bench
 
 test: setup
 	$(BIN)/pytest -n 2
+
+# The core, on the oldest versions that pyproject.toml allows. Tests that need torch skip.
+test-lowest: $(LOWEST)/installed
+	$(LOWEST)/bin/pytest $(addprefix --ignore=tests/,agents examples released classroom/test_browser.py test_packaging.py)
 
 lint: setup
 	$(BIN)/ruff check .
@@ -25,4 +30,11 @@ setup: .venv/installed
 	@echo "Setting up .venv. This takes a few minutes, once."
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[rl,cluster,classroom,dev]"
+	touch $@
+
+$(LOWEST)/installed: pyproject.toml .ci/lowest.py
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(PYTHON) .ci/lowest.py > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/pip install --quiet --only-binary :all: --constraint $(LOWEST)/constraints.txt \
+		--editable ".[cluster,classroom]" httpx hypothesis openpyxl pandas psutil pytest
 	touch $@

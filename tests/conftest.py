@@ -1,5 +1,7 @@
 import json
+import re
 from dataclasses import dataclass
+from importlib.util import find_spec
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -15,6 +17,17 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """`make test-lowest` installs no torch, so there a test skips at the point where it needs it."""
+    try:
+        return (yield)
+    except ModuleNotFoundError as error:
+        if find_spec("torch") or not re.search("torch|stable.baselines3|sb3_contrib|minari", str(error)):
+            raise
+        pytest.skip(str(error))
 
 
 @dataclass
