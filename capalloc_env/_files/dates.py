@@ -1,9 +1,10 @@
-"""Dates as people write them, read only so far as to put them in order."""
+"""Dates as people write them, as days since 1970."""
 
 import re
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
+from datetime import date
 
 import numpy as np
 
@@ -15,10 +16,12 @@ _TIME = re.compile(r"[ t](\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap]m)?(?: ?(?:z
 _PARTS = re.compile(rf"\d+|(?<![a-z])(?:{'|'.join(_MONTHS)})")
 _ISO = re.compile(r"\d{4}-\d\d(-\d\d([ T]\d\d:\d\d(:\d\d(\.\d+)?)?)?)?")
 _LONGEST = 40
+_EPOCH = date(1970, 1, 1)
+_SECONDS_A_DAY = 86_400
 
 
 def date_readings(cells: Cells) -> Iterator[Floats]:
-    """Numbers that rise with the date, for each way in which all the cells can be read as dates.
+    """Days since 1970, for each way in which all the cells can be read as dates.
 
     A column of dates such as 01/02/2024 has two readings, day first and month first.
     """
@@ -34,6 +37,17 @@ def is_date(cell: Cell) -> bool:
     return next(date_readings(np.array([cell], dtype=object)), None) is not None
 
 
+def month_number(cell: Cell) -> Cell:
+    """4 for "April" or "Apr". Any other cell stays as it is."""
+    named = isinstance(cell, str) and cell.rstrip(".").isalpha() and cell[:3].lower() in _MONTHS
+    return _MONTHS.index(str(cell)[:3].lower()) + 1.0 if named else cell
+
+
+def without_time(cell: Cell) -> Cell:
+    time = _TIME.search(cell.lower()) if isinstance(cell, str) else None
+    return str(cell)[: time.start()] if time else cell
+
+
 def _iso_dates(cells: Cells) -> Floats | None:
     """The quick way. NumPy would take a bare number for a year, and warns of time zones."""
     if not all(isinstance(cell, str) and _ISO.fullmatch(cell) for cell in cells[:100]):
@@ -43,7 +57,7 @@ def _iso_dates(cells: Cells) -> Floats | None:
             dates = cells.astype("datetime64[ms]")
     except ValueError:
         return None
-    return None if np.isnat(dates).any() else dates.astype(float)
+    return None if np.isnat(dates).any() else dates.astype(float) / (1000 * _SECONDS_A_DAY)
 
 
 def _moment(cell: Cell, day_first: bool) -> float:
@@ -54,10 +68,10 @@ def _moment(cell: Cell, day_first: bool) -> float:
         hour = int(time[1]) % 12 + 12 * (time[4] == "pm") if time[4] else int(time[1])
         text, seconds = text[: time.start()], hour * 3600 + int(time[2]) * 60 + int(time[3] or 0)
     year, month, day = _year_month_day(_PARTS.findall(text), day_first)
-    if not (1 <= month <= 12 and 1 <= day <= 31):
+    if max(month, day) > 31 or year > 9999:
         raise ValueError(cell)
     century = 0 if year >= 100 else 2000 if year < 69 else 1900
-    return (((year + century) * 12 + month) * 31 + day) * 86400.0 + seconds
+    return (date(year + century, month, day) - _EPOCH).days + seconds / _SECONDS_A_DAY
 
 
 def _year_month_day(parts: list[str], day_first: bool) -> tuple[int, int, int]:

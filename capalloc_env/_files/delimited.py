@@ -26,7 +26,7 @@ def read_delimited(text: str, is_header: HeaderTest) -> Table:
     # Counting is far quicker than reading, so a table that is plainly too large is refused at once.
     lines = text.count("\n") + 1
     check_size(lines - TOP_ROWS, 1 if separator == " " else 1 + text.count(separator) // lines)
-    return table_of_rows(_rows(text, separator), is_header, _SEPARATORS.get(separator))
+    return table_of_rows(_rows(text, separator), is_header, _SEPARATORS.get(separator), all_text=True)
 
 
 def _fit(lines: list[str], separator: str) -> float:

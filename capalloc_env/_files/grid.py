@@ -10,24 +10,27 @@ import numpy as np
 
 from .._model.checks import InputError
 from .numbers import NO_VALUE, Cell, is_number, shown
-from .table import Column, Table, as_cell, check_size, encode
+from .table import Column, ColumnBuilder, Table, as_cell, check_size
 from .text import clean
 
 TOP_ROWS = 200
-_CELLS_AT_ONCE = 100_000
+_CELLS_AT_ONCE = 10_000  # Few enough to stay in the processor's cache.
+_FEWEST_ROWS_AT_ONCE = 100
 
 Row = Sequence[Any]
 HeaderTest = Callable[[list[str]], bool]
 """Whether a row has the names that the caller looks for."""
 
 
-def table_of_rows(rows: Iterable[Row], is_header: HeaderTest, usual_decimal: str | None = None) -> Table:
+def table_of_rows(
+    rows: Iterable[Row], is_header: HeaderTest, usual_decimal: str | None = None, *, all_text: bool = False
+) -> Table:
     rows = iter(rows)
     top = [[as_cell(value) for value in row] for row in islice(rows, TOP_ROWS)]
     if not any(map(_filled, top)):
         raise InputError("it is empty")
     names, start = _header(top, is_header)
-    columns = _columns(names, chain(top[start:], rows), start)
+    columns = _columns(names, chain(top[start:], rows), start, all_text)
     return Table(columns, np.arange(len(columns[0].codes)) + start + 1, usual_decimal)
 
 
@@ -49,6 +52,8 @@ def _header(top: list[list[Cell]], is_header: HeaderTest) -> tuple[list[str], in
         above = [index for index in wide if index < data]
         if not above:
             return [""] * len(top[data]), data
+        if data == len(top):  # With no number to show where the data starts, the fullest row heads it.
+            above = [max(above, key=lambda index: _filled(top[index]))]
         # Group names above the header, and units below it, repeat themselves.
         found = max(reversed(above), key=lambda index: len(set(top[index]) - {""}))
     has_units = found + 1 < len(top) and _are_units(top[found + 1])
@@ -62,16 +67,16 @@ def _are_units(row: list[Cell]) -> bool:
     return not re.search(r"\d", "".join(texts)) and (len(words) > len(row) / 2 or texts[:1] == [""])
 
 
-def _columns(names: list[str], rows: Iterator[Row], skipped: int) -> list[Column]:
+def _columns(names: list[str], rows: Iterator[Row], skipped: int, all_text: bool) -> list[Column]:
     width, size = len(names), 0
     check_size(0, width)
-    parts = [[encode([])] for _ in names]
+    builders = [ColumnBuilder() for _ in names]
     for block in _blocks(rows, width, skipped):
         size += len(block) // width
         check_size(size, width)
-        for position, column in enumerate(parts):
-            column.append(encode(block[position::width]))
-    return [_joined(name, position, parts.pop(0)) for position, name in enumerate(names, 1)]
+        for position, builder in enumerate(builders):
+            builder.add(block[position::width], all_text=all_text)
+    return [builders.pop(0).column(name, position) for position, name in enumerate(names, 1)]
 
 
 def _blocks(rows: Iterator[Row], width: int, skipped: int) -> Iterator[list[Any]]:
@@ -79,7 +84,7 @@ def _blocks(rows: Iterator[Row], width: int, skipped: int) -> Iterator[list[Any]
     block: list[Any] = []
     for number, row in enumerate(rows, skipped + 1):
         block += row if len(row) == width else _resized(row, width, number)
-        if len(block) >= _CELLS_AT_ONCE:
+        if len(block) >= max(_CELLS_AT_ONCE, width * _FEWEST_ROWS_AT_ONCE):
             yield block
             block = []
     yield block
@@ -92,9 +97,3 @@ def _resized(row: Row, width: int, number: int) -> Row:
             "A number or a name that holds the separator needs quotes"
         )
     return [*row[:width], *[""] * (width - len(row))]
-
-
-def _joined(name: str, position: int, parts: list[tuple[Any, Any]]) -> Column:
-    starts = np.cumsum([0, *(len(cells) for cells, _ in parts)]).tolist()
-    codes = np.concatenate([codes + start for (_, codes), start in zip(parts, starts, strict=False)])
-    return Column(name, position, np.concatenate([cells for cells, _ in parts]), codes)

@@ -6,17 +6,19 @@ from typing import Any
 import numpy as np
 
 from .._model.checks import InputError
+from .archive import unpacked
 from .delimited import read_delimited
 from .grid import HeaderTest, names_in
-from .table import Column, Table, check_size, encode
+from .table import Column, ColumnBuilder, Table, check_size
 from .text import decode
 from .workbook import is_workbook, read_workbook
 
-MAX_BYTES = 200_000_000
+MAX_BYTES = 500_000_000
 
 
 def table_in_file(content: bytes, sheet: str | None, is_header: HeaderTest, names: Collection[str]) -> Table:
     """The content decides the format, whatever the file is called. `names` are expected in it."""
+    content, sheet = unpacked(content, sheet)
     if is_workbook(content):
         return read_workbook(content, sheet, is_header)
     if sheet is not None:
@@ -94,6 +96,8 @@ def _column(name: str, position: int, values: Any) -> Column:
         cells[np.isnan(distinct)] = ""
         return Column(name, position, cells, codes.astype(np.int32))
     try:
-        return Column(name, position, *encode(array.tolist()))
+        builder = ColumnBuilder()
+        builder.add(array.tolist())
+        return builder.column(name, position)
     except TypeError:
         raise InputError(f"column {name or position!r} must hold one number or name in each row") from None

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._model.checks import InputError, Ints
+from .._model.checks import InputError, Ints, unknown
 from .numbers import Cell, Cells, shown
 from .text import clean, fold
 
@@ -76,6 +76,15 @@ class Table:
             return self
         return replace(self, columns=[column.take(rows) for column in self.columns], rows=self.rows[rows])
 
+    def column(self, name: str) -> Column:
+        """The column that the user names."""
+        found = [column for column in self.columns if fold(column.name) == fold(name)]
+        if len(found) > 1:
+            raise InputError(f"columns {found[0].position} and {found[1].position} are both headed {name!r}")
+        if not found:
+            raise InputError(unknown("column", name, [column.name for column in self.columns[:100]]))
+        return found[0]
+
     def fault(self, row: int, column: Column, cause: object) -> InputError:
         return InputError(f"row {self.rows[row]}, column {column.title}: {cause}")
 
@@ -91,15 +100,21 @@ def check_size(rows: int, columns: int) -> None:
             raise InputError(f"the table has too many {what}; the limit is {limit:,}")
 
 
-def encode(values: Sequence[Any]) -> tuple[Cells, NDArray[np.int32]]:
-    """The `cells` and `codes` of a column."""
-    if bool in set(map(type, values)):  # Or True would be taken for the 1 that it equals.
-        values = [str(value) if isinstance(value, bool) else value for value in values]
-    seen: dict[Any, int] = defaultdict(count().__next__)
-    codes = np.fromiter(map(seen.__getitem__, values), np.int32, len(values))
-    return np.array(
-        [value.strip() if type(value) is str else as_cell(value) for value in seen], object
-    ), codes
+class ColumnBuilder:
+    """Collects a column, some rows at a time."""
+
+    def __init__(self) -> None:
+        self._seen: dict[Any, int] = defaultdict(count().__next__)
+        self._codes = [np.empty(0, np.int32)]
+
+    def add(self, values: Sequence[Any], *, all_text: bool = False) -> None:
+        if not all_text and bool in set(map(type, values)):  # Or True would pass for the 1 that it equals.
+            values = [str(value) if isinstance(value, bool) else value for value in values]
+        self._codes.append(np.fromiter(map(self._seen.__getitem__, values), np.int32, len(values)))
+
+    def column(self, name: str, position: int) -> Column:
+        cells = [value.strip() if type(value) is str else as_cell(value) for value in self._seen]
+        return Column(name, position, np.array(cells, object), np.concatenate(self._codes))
 
 
 def as_cell(value: Any) -> Cell:

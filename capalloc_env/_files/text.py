@@ -2,9 +2,10 @@
 
 import codecs
 import re
+import shlex
 import unicodedata
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -62,6 +63,16 @@ def fold(name: object) -> str:
 def printable(text: object) -> str:
     """On one line, with control characters spelt out."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
+
+
+def listing(names: Sequence[str], most: int = 10) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(f"{name!r:.60}" for name in names[:most]) + more
+
+
+def option(name: str, value: str) -> str:
+    """Advice that can be pasted into a shell."""
+    return f"--{name} {shlex.quote(printable(value))}"
 
 
 def _wide_encoding(content: bytes) -> str | None:

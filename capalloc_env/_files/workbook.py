@@ -1,35 +1,39 @@
 """Excel workbooks."""
 
 import io
+import os
 import re
 import warnings
 import zipfile
-import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
+from pathlib import Path
 from typing import IO, Any
 
 from .._model.checks import InputError, unknown
+from .archive import DAMAGE, ZIP, check_unpacked_size
 from .grid import TOP_ROWS, HeaderTest, Row, names_in, table_of_rows
 from .table import MAX_CELLS, Table
 from .text import fold
 
-MAX_UNPACKED_BYTES = 500_000_000
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ROWS_AT_ONCE = 1000
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _FILLED_CELL = re.compile(rb' r="([A-Z]{1,3}\d{1,10})"[^>/]*>')
 
 
 def is_workbook(content: bytes) -> bool:
-    return content.startswith((_ZIP, _OLD_EXCEL))
+    return content.startswith((ZIP, _OLD_EXCEL))
 
 
 def read_workbook(content: bytes, sheet: str | None, is_header: HeaderTest) -> Table:
     import python_calamine as calamine
 
     try:
-        if content.startswith(_ZIP):
+        if content.startswith(ZIP):
             _check_archive(content)
-        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+        with _without_panic(lambda: "it is damaged"):
+            book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
         if sheet is not None:
             return table_of_rows(_rows(_named(book, sheet)), is_header)
         visible = [
@@ -37,24 +41,61 @@ def read_workbook(content: bytes, sheet: str | None, is_header: HeaderTest) -> T
         ]
         names = [entry.name for entry in visible if entry.typ == calamine.SheetTypeEnum.WorkSheet]
         return table_of_rows(_rows(_likeliest(book, names, is_header)), is_header)
-    except (calamine.CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+    except (calamine.CalamineError, *DAMAGE) as error:
         raise InputError(f"it is damaged, locked with a password, or no workbook ({error})") from None
 
 
 def _rows(sheet: Any) -> Iterator[Row]:
-    return sheet.iter_rows() if sheet.height else iter([])
+    rows, done = sheet.iter_rows() if sheet.height else (), 0
+    some: list[Row] = []
+
+    def fault() -> str:
+        return (
+            f"row {done + len(some) + 1} of sheet {sheet.name!r} has a number that is formatted as a date "
+            "or a time, but is too large to be one. Correct it, or format it as a number"
+        )
+
+    while True:
+        with _without_panic(fault):
+            some.extend(islice(rows, _ROWS_AT_ONCE))
+        if not some:
+            return
+        yield from some
+        done += len(some)
+        some.clear()
+
+
+def _sheet(book: Any, name: str) -> Any:
+    with _without_panic(lambda: f"sheet {name!r} is damaged"):
+        return book.get_sheet_by_name(name)
+
+
+@contextmanager
+def _without_panic(fault: Callable[[], str]) -> Iterator[None]:
+    """Calamine is Rust. Its panic writes a backtrace to standard error, and raises no `Exception`."""
+    with ExitStack() as restore:
+        with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
+            restore.callback(os.close, standard_error := os.dup(2))
+            restore.callback(os.dup2, standard_error, 2)
+            os.dup2(nowhere.fileno(), 2)
+        try:
+            yield
+        except BaseException as error:
+            if isinstance(error, OverflowError) or type(error).__name__ == "PanicException":
+                raise InputError(fault()) from None
+            raise
 
 
 def _named(book: Any, wanted: str) -> Any:
     for name in book.sheet_names:
         if fold(name) == fold(wanted):
-            return book.get_sheet_by_name(name)
+            return _sheet(book, name)
     raise InputError(unknown("sheet", wanted, book.sheet_names))
 
 
 def _likeliest(book: Any, names: list[str], is_header: HeaderTest) -> Any:
     """The first sheet with the header that is looked for, or else the first with anything."""
-    filled = [sheet for sheet in map(book.get_sheet_by_name, names) if sheet.height]
+    filled = [sheet for sheet in (_sheet(book, name) for name in names) if sheet.height]
     if not filled:
         raise InputError("it is empty")
     headed = [sheet for sheet in filled if any(map(is_header, map(names_in, islice(_rows(sheet), TOP_ROWS))))]
@@ -68,8 +109,7 @@ def _likeliest(book: Any, names: list[str], is_header: HeaderTest) -> Any:
 def _check_archive(content: bytes) -> None:
     """A small workbook can unpack to gigabytes, or have one far cell that makes its sheet as large."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise InputError(f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES // 1_000_000} MB")
+        check_unpacked_size(sum(member.file_size for member in archive.infolist()))
         # Reading each member to its end also shows up one that is larger than it claims.
         for member in archive.infolist():
             with archive.open(member) as part:

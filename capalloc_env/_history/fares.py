@@ -8,7 +8,7 @@ from typing import Any
 
 from .._files.grid import names_in
 from .._files.numbers import read_number
-from .._files.text import clean, fold
+from .._files.text import clean, fold, listing
 from .._model.cabin import MAX_CLASSES
 from .._model.checks import InputError, as_list, non_negative, unknown
 
@@ -74,11 +74,6 @@ def parse_fares(given: FaresLike) -> Fares:
     # Beside a fare in the hundreds, 1.050 is hardly a fraction.
     wary = max((_fare(*each, wary=False) for each in labelled), default=0) >= 100
     return Fares(names, [_fare(*each, wary=wary) for each in labelled])
-
-
-def listing(names: list[str], most: int = 10) -> str:
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(f"{name!r:.60}" for name in names[:most]) + more
 
 
 def _split(text: str) -> tuple[list[str], list[Any]]:

@@ -7,8 +7,9 @@ import numpy as np
 
 from .._files.dates import is_date
 from .._files.table import Column, Table, check_size
+from .._files.text import listing
 from .._model.checks import Floats, InputError, Ints
-from .fares import Fares, listing
+from .fares import Fares
 from .records import EMPTY_ADVICE, Reader, Records, numbered_as_met
 from .seasons import number_seasons, season_columns
 from .vocabulary import role

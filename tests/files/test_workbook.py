@@ -1,11 +1,12 @@
 import datetime
+import os
 import zipfile
 
 import openpyxl
 import pytest
 
 from capalloc_env import InputError
-from capalloc_env._files import workbook
+from capalloc_env._files import archive
 from capalloc_env._history.read import read_history
 
 FARES = {"Y": 1050, "M": 567}
@@ -55,10 +56,10 @@ def test_one_far_cell_is_refused_before_the_sheet_is_built(save):
 
 
 def test_a_workbook_that_unpacks_past_the_limit_is_refused(save, monkeypatch):
-    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 1_000_000)
+    monkeypatch.setattr(archive, "MAX_UNPACKED_BYTES", 1_000_000)
     path = save(Data=ROWS)
-    with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/sharedStrings2.xml", b" " * 1_000_000)
+    with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as book:
+        book.writestr("xl/sharedStrings2.xml", b" " * 1_000_000)
     with pytest.raises(InputError, match="unpacks to more than the limit of 1 MB"):
         read_history(path, FARES)
 
@@ -69,3 +70,23 @@ def test_a_damaged_or_empty_workbook_gets_a_message(save):
     path.write_bytes(path.read_bytes()[:500])
     with pytest.raises(InputError, match="damaged"):
         read_history(path, FARES)
+
+
+@pytest.mark.parametrize(("number", "style"), [(-1e15, "yyyy-mm-dd"), (1e15, "[h]:mm"), (-1e300, "[h]:mm")])
+def test_a_number_too_large_for_its_date_format_gets_only_a_message(save, capfd, number, style):
+    book = openpyxl.load_workbook(path := save(Data=[[], *ROWS, [number, 1, 1]]))
+    book["Data"]["A5"].number_format = style
+    book.save(path)
+    with pytest.raises(InputError, match="row 5 of sheet 'Data' has a number that is formatted as a date"):
+        read_history(path, FARES)
+    os.write(2, b"still open")
+    assert capfd.readouterr().err == "still open"
+
+
+@pytest.mark.parametrize("error", ["#SPILL!", "#CALC!"])
+def test_a_newer_error_value_spoils_only_its_own_cell(save, error):
+    book = openpyxl.load_workbook(path := save(Data=[[*ROWS[0], "note"], *ROWS[1:]]))
+    book["Data"]["D2"] = error
+    book["Data"]["D2"].data_type = "e"
+    book.save(path)
+    assert read_history(path, FARES).amounts.tolist() == [[1, 2.5], [3, 4]]
