@@ -53,6 +53,26 @@ def sales(rng: np.random.Generator, rows: int) -> Iterator[str]:
         yield from (f"{season},{name},{min(demand, 40)},40" for name, demand in zip(FARES, row, strict=True))
 
 
+def bookings(rng: np.random.Generator, rows: int) -> Iterator[str]:
+    """An export of 30 columns, in which no two ids, and few times of booking or prices, are alike."""
+    days = np.datetime64("2000-01-01") + rng.integers(rows // 100, size=rows)
+    classes = rng.choice(4, rows, p=MEANS / MEANS.sum())
+    columns = {
+        "booking_id": np.char.add("B", np.arange(rows).astype(str)),
+        "booked_at": days - rng.integers(90 * 86_400, size=rows).astype("timedelta64[s]"),
+        "departure_date": days,
+        "class": np.array(list(FARES))[classes],
+        "fare": np.round(np.array(list(FARES.values()))[classes] * rng.uniform(0.8, 1.2, rows), 2),
+        "passengers": rng.integers(1, 3, rows),
+    }
+    columns |= {f"word_{k}": rng.choice(["Web", "Agent", "No Deposit", "PRT"], rows) for k in range(12)}
+    columns |= {f"number_{k}": rng.integers(2 ** (k + 1), size=rows) for k in range(12)}
+    yield ",".join(columns)
+    for start in range(0, rows, 10_000):
+        texts = [column[start : start + 10_000].astype(str).tolist() for column in columns.values()]
+        yield from (",".join(row) for row in zip(*texts, strict=True))
+
+
 def write(path: Path, form: Callable[..., Iterator[str]], rows: int) -> None:
     path.write_text("\n".join(form(np.random.default_rng(0), rows)))
 
@@ -61,10 +81,10 @@ def peak_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def measure(path: Path) -> tuple[float, float]:
+def measure(path: Path, fares: dict[str, int] | None) -> tuple[float, float]:
     warnings.simplefilter("ignore")
     memory, started = peak_megabytes(), time.process_time()
-    ca.fit(path, 100, FARES)
+    ca.fit(path, 100, fares)
     return time.process_time() - started, peak_megabytes() - memory
 
 
@@ -77,11 +97,11 @@ def main(sizes: list[int]) -> None:
     print(f"{'history':<10}{'rows':>11}{'file MB':>9}{'CPU s':>8}{'peak MB':>9}")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "history.csv")
-        for form in (wide, fractions, long, sales):
+        for form in (wide, fractions, long, sales, bookings):
             for rows in sizes:
                 # A child inherits its parent's peak, so the parent does not build the file itself.
                 in_fresh_process(write, path, form, rows)
-                seconds, memory = in_fresh_process(measure, path)
+                seconds, memory = in_fresh_process(measure, path, None if form is bookings else FARES)
                 size = path.stat().st_size / 1e6
                 print(f"{form.__name__:<10}{rows:>11,}{size:>9.0f}{seconds:>8.2f}{memory:>9.0f}", flush=True)
 

@@ -16,7 +16,9 @@ from .terminal import JsonFlag, amount, say, say_json, say_table, tell
 
 
 def fit(
-    file: Annotated[Path, typer.Argument(help="Past demand or sales, as CSV, TSV or xlsx.")],
+    file: Annotated[
+        Path, typer.Argument(help="Past demand, sales or bookings: CSV, TSV or xlsx, or a zip or gz of one.")
+    ],
     capacity: Annotated[float, typer.Option(help="How much there is to sell in one season.")],
     fares: Annotated[
         list[str] | None, typer.Option(help="As in Y=1050,M=567. Not needed if the file has them.")
@@ -35,8 +37,22 @@ def fit(
     ] = "low_to_high",
     confidence: Annotated[float, typer.Option(help="The probability that the certificate holds.")] = 0.95,
     holdout: Annotated[float, typer.Option(help="The share of seasons that the back-test sells.")] = 0.25,
-    sheet: Annotated[str | None, typer.Option(help="The workbook's sheet.")] = None,
-    season: Annotated[str | None, typer.Option(help="The column that names the seasons.")] = None,
+    sheet: Annotated[str | None, typer.Option(help="The workbook's sheet, or the zip's file.")] = None,
+    season: Annotated[
+        list[str] | None, typer.Option(help="The column that names the seasons. Repeat if several do.")
+    ] = None,
+    class_column: Annotated[str | None, typer.Option(help="The column that names each row's class.")] = None,
+    amount_column: Annotated[
+        str | None, typer.Option(help="The column of seats or rooms, or none to count the rows.")
+    ] = None,
+    fare_column: Annotated[str | None, typer.Option(help="The column of fares or revenue.")] = None,
+    where: Annotated[
+        list[str] | None,
+        typer.Option(help="Keep the rows with COLUMN=VALUE, or with COLUMN!=VALUE. Repeat for more."),
+    ] = None,
+    rows: Annotated[
+        str | None, typer.Option(help="bookings, to add rows up; or snapshots, to take the latest.")
+    ] = None,
     decimal: Annotated[str | None, typer.Option(help="point or comma, if the file does not show.")] = None,
     missing: Annotated[
         str, typer.Option(help="What an empty cell means: error, zero, or skip its season.")
@@ -64,6 +80,11 @@ def fit(
         season=season,
         decimal=decimal,
         missing=missing,
+        class_column=class_column,
+        amount_column=amount_column,
+        fare_column=fare_column,
+        where=where,
+        rows=rows,
     )
     if save:
         about = f"Fitted to {result.seasons:,} seasons of {'sales' if result.censored else 'demand'}"
@@ -94,10 +115,11 @@ def _say_fit(result: fitting.Fit) -> None:
     problem, kind = result.problem, "sales" if result.censored else "demand"
     steps = "" if problem.unit == 1 else f" in steps of {amount(problem.unit)}"
     seasons = f"{result.seasons:,} season{'s' * (result.seasons != 1)}"
+    say("\n".join(result.reading) + "\n")
     say(f"{result.learner} on {seasons} of {kind}; capacity {amount(problem.capacity)}{steps}.")
     say("The first class books last. A level is held for its class and those above it.\n")
     levels = [*map(amount, result.protection_levels), ""]
-    columns = [result.classes, map(amount, result.fares), levels, map(amount, result.booking_limits)]
+    columns = [result.classes, map(_fare, result.fares), levels, map(amount, result.booking_limits)]
     say_table(["class", "fare", "protection level", "booking limit"], zip(*columns, strict=True))
     say()
     if result.certified_ratio is None:
@@ -109,6 +131,13 @@ def _say_fit(result: fitting.Fit) -> None:
         _say_backtest(result.backtest)
     elif result.seasons < FEWEST_SEASONS:
         say(f"\nA back-test needs at least {FEWEST_SEASONS} seasons.")
+
+
+def _fare(fare: float) -> str:
+    """To the cent, or to four figures if it is small."""
+    if fare < 10:
+        return f"{fare:.4g}"
+    return f"{fare:,.2f}".removesuffix(".00")
 
 
 def _say_certificate(result: fitting.Fit, ratio: float) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._model.checks import InputError, Ints, unknown
-from .numbers import Cell, Cells, shown
+from .numbers import Cell, Cells, is_number, shown
 from .text import clean, fold
 
 MAX_ROWS = 5_000_000
@@ -38,6 +38,16 @@ class Column:
     @property
     def empty(self) -> Flags:
         return np.asarray(self.cells == "")[self.codes]
+
+    @property
+    def holds_numbers(self) -> bool:
+        cells = [cell for cell in self.cells[:20] if cell != ""]
+        return sum(map(is_number, cells)) * 2 >= len(cells) > 0
+
+    def commonest(self) -> list[str]:
+        """The different texts, from the most frequent down."""
+        order = np.argsort(-np.bincount(self.codes, minlength=len(self.cells)), kind="stable")
+        return list(dict.fromkeys(clean(shown(cell)) for cell in self.cells[order]))
 
     def text(self, row: int) -> str:
         return clean(shown(self.cells[self.codes[row]]))

@@ -1,6 +1,7 @@
 """Protection levels from a user's own history, and how far they can be trusted."""
 
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,6 +12,7 @@ from .._model.problem import Problem
 from ..theory import certify
 from .backtest import Backtest, run_backtest
 from .caveats import demand_caveats, rests_on_the_tail, sales_caveats, scale_caveats
+from .choices import WhereLike
 from .fares import FaresLike
 from .history import place_on_lattice
 from .learn import learn_from_demand, learn_from_sales
@@ -33,6 +35,8 @@ class Fit:
         caveats: Plain signs that the history breaks the assumptions. Each is also issued as a warning.
         backtest: None for sales, for fewer than 8 seasons, and with `holdout=0`.
         problem: The problem with the fitted demand, for `save_problem`, `bench` or an environment.
+        reading: Sentences that say how the history was read: its layout, the columns used, and how many
+            rows became how many seasons.
     """
 
     classes: list[str]
@@ -47,6 +51,7 @@ class Fit:
     caveats: list[str]
     backtest: Backtest | None
     problem: Problem = field(repr=False)
+    reading: list[str] = field(default_factory=list, compare=False)
 
 
 def fit(
@@ -60,16 +65,21 @@ def fit(
     confidence: float = 0.95,
     holdout: float = 0.25,
     sheet: str | None = None,
-    season: str | None = None,
+    season: str | Iterable[str] | None = None,
     decimal: str | None = None,
     missing: str = "error",
+    class_column: str | None = None,
+    amount_column: str | None = None,
+    fare_column: str | None = None,
+    where: WhereLike = None,
+    rows: str | None = None,
 ) -> Fit:
     """Protection levels from past demand or sales, with a certificate and a back-test.
 
     Args:
-        history: The path of a CSV, TSV or xlsx file, a data frame, a mapping of columns, or an array with
-            a row for each season. Tables are wide (a column for each class) or long (season, class, and
-            demand; or sales with limit or closed).
+        history: The path of a CSV, TSV or xlsx file, which may be zipped or gzipped; a data frame; a mapping
+            of columns; or an array with a row for each season. Tables are wide (a column for each class),
+            long (season, class, and demand; or sales with limit or closed), or have a row for each booking.
         fares: A mapping from class to fare, or a list in the order of the history's classes. Not needed
             if the history has a fare row or column.
         learner: As for `make_learner`. The default is "empirical-dp", and "kaplan-meier" for sales,
@@ -78,10 +88,16 @@ def fit(
         arrival: "low_to_high", or "as_listed" for the order of `fares`, first to book first.
         confidence: The probability with which the certificate holds.
         holdout: The share of the seasons, the latest, that the back-test sells.
-        sheet: The name of the workbook's sheet.
-        season: The column that names the seasons, if its heading and content do not show it.
+        sheet: The name of the workbook's sheet, or of the zip archive's file.
+        season: The column that names the seasons, or several that do so together.
         decimal: "point" or "comma", if the file does not show what 1,050 means.
         missing: What an empty cell means: "error", "zero", or "skip" to leave its season out.
+        class_column, amount_column, fare_column: The headings of the columns that give these. With
+            `amount_column="none"`, each row counts as one booking.
+        where: The rows to keep, as in {"hotel": "City", "is_canceled": 0} or ["status!=Cancelled"].
+            Several values for a column keep the rows with any of them, and "*" stands for every value.
+        rows: What several rows for one class and season are: "bookings", to be added up, or "snapshots"
+            of the bookings so far, of which the latest counts.
     """
     positive(capacity, "capacity")
     probability(confidence, "confidence")
@@ -89,8 +105,21 @@ def fit(
         raise InputError(f"holdout is a share of the seasons, and must be below 1, not {holdout}")
     chosen = None if learner is None else make_learner(learner)
 
-    records = read_history(history, fares, sheet=sheet, season=season, decimal=decimal, missing=missing)
+    records = read_history(
+        history,
+        fares,
+        sheet=sheet,
+        season=season,
+        decimal=decimal,
+        missing=missing,
+        class_column=class_column,
+        amount_column=amount_column,
+        fare_column=fare_column,
+        where=where,
+        rows=rows,
+    )
     past = place_on_lattice(records, capacity, unit, keyword(arrival))
+    reading = records.reading
     del records
     cabin, censored = past.cabin, past.closed is not None
     name = default_name(learner) if chosen else "kaplan-meier" if censored else "empirical-dp"
@@ -122,4 +151,5 @@ def fit(
         caveats=caveats,
         backtest=backtest,
         problem=problem,
+        reading=reading,
     )

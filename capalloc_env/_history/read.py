@@ -1,6 +1,10 @@
-"""From whatever the user has to a history's records."""
+"""From whatever the user has to a history's records.
+
+The steps: set clutter aside, keep the rows that `where` asks for, and read them as wide, long or bookings.
+"""
 
 import warnings
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from os import PathLike
@@ -9,20 +13,32 @@ from typing import Any
 
 import numpy as np
 
+from .._files.class_table import is_class_table
+from .._files.dates import is_date
+from .._files.grid import names_in
 from .._files.numbers import NumberStyle
 from .._files.sources import MAX_BYTES, table_in_file, table_in_memory
 from .._files.table import Table
 from .._files.text import fold, read_bytes
 from .._model.checks import InputError, unknown
-from .fares import Fares, FaresLike, parse_fares
+from .choices import Choices, WhereLike, filtered, parse_where
+from .clutter import without_clutter
+from .columns import looks_long
+from .fares import FaresLike, parse_fares
 from .long import read_long
 from .records import Reader, Records
-from .rows import without_clutter
+from .repeats import BOOKINGS, SNAPSHOTS
 from .vocabulary import class_and_role, is_long_header, role
 from .wide import read_wide
 
 _MISSING = ("error", "zero", "skip")
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ",", None: None}
+_LAYOUTS = {
+    "wide": "a wide table, with a column for each class",
+    "long": "a long table, with a row for each class in each season",
+    SNAPSHOTS: "snapshots of the bookings so far",
+    BOOKINGS: "bookings, to be added up",
+}
 
 
 def read_history(
@@ -30,39 +46,76 @@ def read_history(
     fares: FaresLike = None,
     *,
     sheet: str | None = None,
-    season: str | None = None,
+    season: str | Iterable[str] | None = None,
     decimal: str | None = None,
     missing: str = "error",
+    class_column: str | None = None,
+    amount_column: str | None = None,
+    fare_column: str | None = None,
+    where: WhereLike = None,
+    rows: str | None = None,
 ) -> Records:
     """Records with no amount missing."""
     if missing not in _MISSING:
         raise InputError(unknown("choice for missing", missing, _MISSING))
     if decimal not in _DECIMALS:
         raise InputError(unknown("decimal mark", decimal, ["point", "comma"]))
-    given = parse_fares(fares)
-    read = partial(_records, fares=given, season=season, decimal=_DECIMALS[decimal], missing=missing)
+    if rows not in (None, BOOKINGS, SNAPSHOTS):
+        raise InputError(unknown("choice for rows", rows, [BOOKINGS, SNAPSHOTS]))
+    seasons = [] if season is None else [season] if isinstance(season, str | int) else list(season)
+    columns = class_column, amount_column, fare_column
+    choices = Choices(parse_fares(fares), *columns, names_in(seasons), rows, parse_where(where), missing)
     if not isinstance(source, str | PathLike):
-        return read(table_in_memory(source))
+        return _records(table_in_memory(source), choices, _DECIMALS[decimal])
     content = read_bytes(Path(source), MAX_BYTES)
     try:
-        return read(table_in_file(content, sheet, partial(_is_header, given), given.names))
+        table = table_in_file(content, sheet, partial(_is_header, choices), choices.fares.names)
+        del content
+        return _records(table, choices, _DECIMALS[decimal])
     except InputError as error:
         raise InputError(f"{Path(source)}: {error}") from None
 
 
-def _is_header(fares: Fares, headings: list[str]) -> bool:
+def _is_header(choices: Choices, headings: list[str]) -> bool:
     names = {fold(name) for heading in headings for name in (heading, class_and_role(heading)[0])}
-    return is_long_header(headings) or (bool(fares.names) and names.issuperset(map(fold, fares.names)))
+    wanted = [choices.class_column] if choices.class_column else choices.fares.names
+    # One name alone may well be a booking's class, in a row of data.
+    has_names = bool(wanted) and names.issuperset(map(fold, wanted))
+    return is_long_header(headings) or (has_names and (len(wanted) > 1 or not any(map(is_date, headings))))
 
 
-def _records(table: Table, fares: Fares, season: str | None, decimal: str | None, missing: str) -> Records:
-    table = without_clutter(table)
-    if not len(table.rows):
+def _records(whole: Table, choices: Choices, decimal: str | None) -> Records:
+    if not (choices.season or choices.amount_column) and is_class_table(whole):
+        raise InputError(
+            "it is a table of classes, with each one's fare and mean demand, and no history. "
+            "Give it to `capalloc solve`, with --capacity, or to load_problem"
+        )
+    whole = without_clutter(whole)
+    if not len(whole.rows):
         raise InputError("the history has no seasons: there are no rows of data")
+    table = filtered(whole, choices.where)
     witnesses = [column.cells for column in table.columns if role(column.name) not in ("season", "class")]
-    reader = Reader(table, NumberStyle(decimal, table.usual_decimal, witnesses), missing)
-    is_long = is_long_header([column.name for column in table.columns if not fares.names_class(column.name)])
-    return _complete((read_long if is_long else read_wide)(reader, fares, season), missing)
+    reader = Reader(table, NumberStyle(decimal, table.usual_decimal, witnesses), choices)
+    records = _complete((read_long if looks_long(table, choices) else read_wide)(reader), choices.missing)
+    return replace(records, reading=_reading(records, len(whole.rows), len(table.rows), choices))
+
+
+def _reading(records: Records, rows: int, kept: int, choices: Choices) -> list[str]:
+    def counted(count: int, noun: str) -> str:
+        return f"{count:,} {noun}{'s' * (count != 1)}"
+
+    lines = [
+        f"Read as {_LAYOUTS[records.layout]}: "
+        f"{counted(kept, 'row')} became {counted(len(records.amounts), 'season')}.",
+        " ".join(f"{what}: {source}." for what, source in records.used.items()),
+    ]
+    if choices.where:
+        lines.append(
+            f"Kept {kept:,} of {counted(rows, 'row')}, where {' and '.join(map(str, choices.where))}."
+        )
+    if records.are_bookings and records.limits is None and records.closed is None:
+        lines.append("Bookings are sales. The certificate needs demand that no limit cut off.")
+    return lines
 
 
 def _complete(records: Records, missing: str) -> Records:

@@ -1,7 +1,8 @@
 """What a table says of each class, before the fares choose among the classes."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -9,9 +10,10 @@ from .._files.numbers import NumberError, NumberStyle, shown
 from .._files.table import Column, Flags, Table
 from .._files.text import fold
 from .._model.checks import Floats, Ints
+from .choices import Choices
 
-_CLOSED = dict.fromkeys(["1", "1.0", "true", "t", "yes", "y", "x", "closed", "sold out", "wahr", "ja"], 1.0)
-_OPEN = dict.fromkeys(["0", "0.0", "false", "f", "no", "n", "open", "falsch", "nein"], 0.0)
+YES = dict.fromkeys(["1", "1.0", "true", "t", "yes", "y", "x", "closed", "sold out", "wahr", "ja"], 1.0)
+NO = dict.fromkeys(["0", "0.0", "false", "f", "no", "n", "open", "falsch", "nein"], 0.0)
 EMPTY_ADVICE = "Fill it in, or choose --missing zero or --missing skip"
 
 
@@ -22,6 +24,9 @@ class Records:
     Attributes:
         amounts: Demand; or sales, if there are `limits` or `closed`.
         closed: 1 where the class sold all that it was offered, and otherwise 0.
+        used: For the season, the class and so on, the words that say which column gave it.
+        are_bookings: Whether the amounts are bookings, which a limit may have cut off unseen.
+        reading: The sentences that tell the user all this.
     """
 
     names: list[str]
@@ -29,6 +34,14 @@ class Records:
     amounts: Floats
     limits: Floats | None = None
     closed: Floats | None = None
+    layout: str = "wide"
+    used: dict[str, str] = field(default_factory=dict)
+    are_bookings: bool = False
+    reading: list[str] = field(default_factory=list)
+
+    def take(self, rows: Ints) -> "Records":
+        limits, closed = (None if matrix is None else matrix[rows] for matrix in (self.limits, self.closed))
+        return replace(self, amounts=self.amounts[rows], limits=limits, closed=closed)
 
 
 @dataclass(frozen=True)
@@ -37,7 +50,7 @@ class Reader:
 
     table: Table
     style: NumberStyle
-    missing: str
+    choices: Choices
 
     def numbers(self, column: Column, *, money: bool = False) -> Floats:
         """NaN for an empty cell."""
@@ -48,7 +61,7 @@ class Reader:
 
     def amounts(self, column: Column) -> Floats:
         values = self.numbers(column)
-        if self.missing == "error":
+        if self.choices.missing == "error":
             self._refuse_empty(column, values, EMPTY_ADVICE)
         return values
 
@@ -60,7 +73,7 @@ class Reader:
         return values
 
     def closed(self, column: Column, sales: Floats) -> Floats:
-        meanings = _CLOSED | _OPEN | {"": np.nan}
+        meanings = YES | NO | {"": np.nan}
         values = np.array([meanings.get(fold(shown(cell)), -1) for cell in column.cells])[column.codes]
         for row in _first(values < 0):
             raise self.table.fault(row, column, f"{column.text(row)!r:.60} is neither yes nor no, 1 nor 0")
@@ -70,6 +83,13 @@ class Reader:
         self._refuse_empty(column, np.where(np.isnan(sales), 0, values), "Write yes or no")
         return values
 
+    def add_up(self, groups: Ints, amounts: Floats, size: int) -> Floats:
+        """Each group's sum. An empty amount that counts as zero must not take the rest of its sum along."""
+        if self.choices.missing == "zero" and (empty := np.isnan(amounts).sum()):
+            warnings.warn(f"empty amounts: {empty:,}; they count as zero", stacklevel=2)
+            amounts = np.nan_to_num(amounts)
+        return np.bincount(groups, amounts, size).astype(float)
+
     def _refuse_empty(self, column: Column, values: Floats, advice: str) -> None:
         for row in _first(np.isnan(values)):
             cause = f"{column.text(row)!r} is not a number" if column.text(row) else "the cell is empty"
@@ -78,6 +98,19 @@ class Reader:
 
 def _first(flags: Flags) -> list[int]:
     return [int(flags.argmax())] if flags.any() else []
+
+
+def titles(columns: list[Column]) -> str:
+    return ", ".join(column.title for column in columns)
+
+
+def joint_groups(groupings: list[Any], rows: int) -> Ints:
+    """A number for each row, in order of first appearance, the same where all the groupings agree."""
+    joint = np.zeros(rows, np.int64)
+    for position, grouping in enumerate(groupings):
+        groups, firsts = numbered_as_met(grouping)
+        joint = numbered_as_met(joint * len(firsts) + groups)[0] if position else groups
+    return joint
 
 
 def numbered_as_met(values: Floats | Ints) -> tuple[Ints, Ints]:

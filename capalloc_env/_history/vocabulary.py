@@ -1,6 +1,10 @@
-"""What the headings and row labels of a history mean."""
+"""What the headings and row labels of a history mean.
+
+A heading's `role` is certain. What it only `suggests` is used when no column has the role.
+"""
 
 import re
+from functools import lru_cache
 
 from .._files.text import fold
 
@@ -14,7 +18,7 @@ _ROLES = {
     "closed": "closed|is closed|sold out|censored|constrained",
     "fare": "fare|fares|price|prices|rate|adr",
 }
-_ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split("|")}
+_ROLE_OF = {word.replace(" ", ""): role for role, words in _ROLES.items() for word in words.split("|")}
 _SEASON_WORD = (
     "seasons?|dates?|datum|fecha|time|timestamp|period|year|quarter|month|week|weekday|day|night|flight|"
     "departure|arrival|stay|event|episode|sample|run|id|index|number|no|nr|of|start|ending|unnamed 0"
@@ -31,11 +35,73 @@ STATISTIC = re.compile(
 )
 
 
+_TRAVEL = (
+    r"dep(?:art\w*)?|arr(?:iv\w*)?|travel|journey|flight|stay|check ?in|trip|service|sail\w*|event|show|start"
+)
+_ID = "id|no|nr|num|number|ref|reference|code"
+_UNITS = "passengers|pax|seats|rooms|room ?nights|tickets|bookings|reservations|quantity|qty|units|demand"
+_COUNT_OF = "(?:(?:no|nr|num|number|n|total|net|successful|confirmed|cumulative|cum|booked|sold)(?: of)? ?)?"
+_CURRENCY = "(?: (?:in )?(?:usd|eur|gbp|chf|inr|cad|aud|jpy))?"
+_SUGGESTIONS = {
+    "class": r".*\b(?:class|segment|cabin|bucket|rbd|category|product|tariff|fare)\b.*"
+    r"|(?:ticket|room|travel)class|.*\b(?:room|ticket|seat|rate|fare) ?(?:type|code|plan)\b.*",
+    "amount": rf"{_COUNT_OF}(?:{_UNITS})(?: (?:booked|sold|count|to date|on hand|so far))?"
+    r"|(?:passenger|seat|room|ticket|booking) count",
+    # These may count what takes up the capacity, or the people who share it.
+    "party": rf"{_COUNT_OF}(?:guests|persons|people|travell?ers|covers|room ?nights)|(?:party|group) size",
+    "fare": r"(?:(?:avg|average|mean|unit|net|base|daily|nightly|ticket|room|seat) ?)*(?:price|fare|rate|adr)"
+    rf"(?: paid| amount| per (?:room|night|seat|ticket|person|passenger|pax))?{_CURRENCY}",
+    "revenue": r"(?:(?:total|net|gross|room|ticket|booking) )*revenue(?: \w+)?"
+    rf"|(?:(?:total|booking) (?:price|fare|amount|paid|cost|value)"
+    rf"|(?:price|fare) total|amount paid){_CURRENCY}",
+    "booking id": r"(?:booking|ticket|reservation|res|transaction|order|confirmation|pnr)"
+    rf" ?(?:{_ID})|pnr|record locator",
+    "resource": r"(?:route|origin|destination|hotel|property|flight|train|vessel|ship|venue|leg|od|o d"
+    r"|from|to|(?:departure|arrival|origin|destination|from|to) (?:station|airport|city|port|destination)"
+    rf"|dep(?:arture)? time)(?: ?(?:name|{_ID}))?",
+    "cancellation": r"(?:(?:is|was|booking) ?)?(?:cancell?ed|cancell?ations?|cancel|cxl|refunded"
+    r"|no ?shows?|void)(?: (?:flag|yn|date|at|on|reason|status|bookings|seats|rooms))?|date (?:of )?cancel\w*",
+    "terms": r".*\b(?:policy|terms|conditions)\b.*",
+    "travel": rf".*\b(?:{_TRAVEL})(?:date)?\b.*",
+    "departure": r".*\b(?:dep(?:art\w*)?|flight|journey|travel|train|trip|sail\w*|event|show|start)\b.*",
+    "period": r".*\b(?:week|month|quarter|year|period|season)\b.*",
+    "date": r"(?:.* )?date(?: .*)?",
+    "other date": r".*\b(?:book|purchas|order|creat|issu|sale|sold|transaction|pay|paid|reserv|status"
+    r"|cancel|refund|updat|modif|insert|export|birth|check ?out|return"
+    r"|snap|as ?of|extract|observ|captur).*",
+    "snapshot": r".*\b(?:snap|as ?of|extract|observ|captur|reading).*",
+    "lead": r".*\b(?:days? (?:before|prior|out|to|until|left)|weeks (?:before|out|to)"
+    r"|lead|dtd|dbd|dcp|ndo)\b.*",
+    "detail": rf".*\b(?:adults?|child\w*|bab\w+|infants?|age|nights|length|los|{_ID}|seat|room|coach|index)",
+}
+_CALENDAR_PART = re.compile(
+    rf"(?:(?:{_TRAVEL}) ?)?(?:date ?)?(year|quarter|month|week|day)(?: ?of ?month| ?number| name)?"
+    rf"(?: of (?:{_TRAVEL}))?"
+)
+
+
+def suggests(heading: str, *kinds: str) -> bool:
+    """Whether the heading's words suit one of these keys of `_SUGGESTIONS`."""
+    return any(re.fullmatch(_SUGGESTIONS[kind], _words(heading)) for kind in kinds)
+
+
+def calendar_part(heading: str) -> str | None:
+    """ "year" for arrival_date_year, and so on. The parts of a date of booking are none."""
+    part = _CALENDAR_PART.fullmatch(_words(heading))
+    return part[1] if part else None
+
+
+@lru_cache(4096)
+def _words(heading: str) -> str:
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading[:100])
+    return fold(re.sub(r"\(.*\)|\[.*\]|\W", " ", spaced.replace("#", " no ")))
+
+
 def role(heading: str) -> str | None:
     """One of the keys of `_ROLES`, "season" or "total"; or None for what may be a class's name."""
     words = fold(re.sub(r"\(.*\)|\[.*\]|[-:.,$€£¥]", " ", heading[:100]))
-    if words in _ROLE_OF:
-        return _ROLE_OF[words]
+    if known := _ROLE_OF.get(words.replace(" ", "")):
+        return known
     if _SEASON.fullmatch(words):
         return "season"
     return "total" if re.fullmatch(rf"(?:{_TOTAL})(?: demand| sales| bookings)?", words) else None
@@ -46,7 +112,7 @@ def class_and_role(heading: str) -> tuple[str, str]:
     words = "demand|sales|sold|booking[ _]limit|limit|offered|closed"
     for pattern in (rf"(?P<name>.+?)[ _]+\(?(?P<role>{words})\)?", rf"(?P<role>{words})[ _]+(?P<name>.+)"):
         if parts := re.fullmatch(pattern, heading[:200], re.IGNORECASE):
-            return parts["name"], _ROLE_OF[fold(parts["role"])]
+            return parts["name"], _ROLE_OF[fold(parts["role"]).replace(" ", "")]
     return heading, "count"
 
 

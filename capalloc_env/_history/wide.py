@@ -4,17 +4,22 @@ import re
 import warnings
 from dataclasses import replace
 from itertools import dropwhile
+from typing import Any
 
 import numpy as np
 
 from .._files.numbers import NumberError, is_number
-from .._files.table import Column, Flags, Table
-from .._files.text import fold
+from .._files.table import Column, Table
+from .._files.text import fold, listing
 from .._model.checks import Floats, InputError, Ints
+from .choices import Choices
 from .fares import Fares
-from .records import Reader, Records
-from .seasons import number_seasons, season_columns
-from .vocabulary import class_and_role, role
+from .mixtures import ask_about_mixtures
+from .records import Reader, Records, joint_groups, numbered_as_met, titles
+from .repeats import BOOKINGS, SNAPSHOTS, explain_repeats, first_twins, pooled_columns
+from .seasons import holds_dates, number_seasons, wide_labels
+from .snapshots import final_rows, stage_column
+from .vocabulary import class_and_role, role, suggests
 
 _FEWEST_SUMMED = 10
 
@@ -22,7 +27,8 @@ _Class = dict[str, Column]
 """A class's columns, by role: "amount", and perhaps "limit" or "closed"."""
 
 
-def read_wide(reader: Reader, fares: Fares, season: str | None) -> Records:
+def read_wide(reader: Reader) -> Records:
+    choices, fares = reader.choices, reader.choices.fares
     _refuse_sideways(reader.table, fares)
     table, fare_cells = _take_fare_row(_with_headings(reader.table, fares))
     reader = replace(reader, table=table)
@@ -31,25 +37,31 @@ def read_wide(reader: Reader, fares: Fares, season: str | None) -> Records:
         for column, cell in zip(table.columns, fare_cells, strict=True)
         if fares.names_class(column.name) or (is_number(cell) and role(column.name) != "total")
     ]
-    labels = season_columns([column for column in table.columns if column not in priced], season)
+    labels = wide_labels([column for column in table.columns if column not in priced], choices.season)
     others = [column for column in table.columns if column not in labels]
     _warn_of_unheaded(others)
     classes = _classes(
-        [column for column in others if column in priced or _may_be_class(column, fares)], fares
+        [column for column in others if column in priced or _may_be_class(column, choices)], fares
     )
     in_file = _fares_in_row(reader, list(classes.values()), dict(zip(table.columns, fare_cells, strict=True)))
     chosen = fares.choose(list(classes), in_file)
     names = [list(classes)[position] for position in chosen]
     matrices = _matrices(reader, {name: classes[name] for name in names})
-    rows = _seasons_in_order(table, labels, matrices["amounts"], stated=season is not None)
-    return Records(names, list(chosen.values()), **{key: matrix[rows] for key, matrix in matrices.items()})
+    used = {
+        "Season": titles(labels) or "each row",
+        "Classes": listing([column.name for name in names for column in classes[name].values()]),
+        "Fare": "as given" if len(fares.values) == len(names) else "the fare row",
+    }
+    records = Records(names, list(chosen.values()), **matrices, used=used)
+    spare = [column for column in others if not any(column in classes[name].values() for name in names)]
+    return _by_season(reader, records, labels, spare)
 
 
 def _with_headings(table: Table, fares: Fares) -> Table:
     """Names the columns of an array, or of a file with no header, after the fares or else by number."""
     if any(column.name for column in table.columns):
         return table
-    counts = [column for column in table.columns if _holds_numbers(column)]
+    counts = [column for column in table.columns if column.holds_numbers]
     if fares.names and len(fares.names) != len(counts):
         raise InputError(
             f"it has no header, and {len(counts)} columns of numbers for {len(fares.names)} fares"
@@ -87,30 +99,27 @@ def _fares_in_row(reader: Reader, classes: list[_Class], row: dict[Column, str |
     return {position: float(fare) for position, fare in enumerate(values) if not np.isnan(fare)}
 
 
-def _holds_numbers(column: Column) -> bool:
-    cells = [cell for cell in column.cells[:20] if cell != ""]
-    return sum(map(is_number, cells)) * 2 >= len(cells) > 0
-
-
 def _warn_of_unheaded(columns: list[Column]) -> None:
     """Those before the first heading are row numbers, as data frames write them."""
     for column in dropwhile(lambda column: not column.name, columns):
-        if not column.name and _holds_numbers(column):
+        if not column.name and column.holds_numbers:
             warnings.warn(
                 f"column {column.position} has numbers but no heading, and is left out", stacklevel=2
             )
 
 
-def _may_be_class(column: Column, fares: Fares) -> bool:
+def _may_be_class(column: Column, choices: Choices) -> bool:
     name, part = class_and_role(column.name)
     if role(column.name) in ("limit", "closed"):
         raise InputError(
             f"column {column.title} belongs to no class. In wide form, head it as in "
             f"'Y {role(column.name)}'; in long form, head the classes' column 'class'"
         )
-    if fares.names_class(name) or part == "closed":
+    if choices.fares.names_class(name) or part == "closed":
         return True
-    return bool(name) and role(name) not in ("total", "season") and _holds_numbers(column)
+    if choices.picks_from(column) or suggests(column.name, "lead"):
+        return False
+    return bool(name) and role(name) not in ("total", "season") and column.holds_numbers
 
 
 def _classes(columns: list[Column], fares: Fares) -> dict[str, _Class]:
@@ -147,7 +156,7 @@ def _refuse_sideways(table: Table, fares: Fares) -> None:
                 )
 
 
-def _matrices(reader: Reader, classes: dict[str, _Class]) -> dict[str, Floats]:
+def _matrices(reader: Reader, classes: dict[str, _Class]) -> dict[str, Any]:
     amounts = [reader.amounts(parts["amount"]) for parts in classes.values()]
     matrices = {"amounts": np.column_stack(amounts)}
     if all(len(parts) == 1 for parts in classes.values()):
@@ -164,21 +173,50 @@ def _matrices(reader: Reader, classes: dict[str, _Class]) -> dict[str, Floats]:
     return matrices | {"closed" if evidence == "closed" else "limits": np.column_stack(columns)}
 
 
-def _seasons_in_order(table: Table, labels: list[Column], amounts: Floats, *, stated: bool) -> Ints:
-    kept: Flags = np.ones(len(amounts), bool)
-    if table.from_file and _ends_in_totals(labels, amounts):
+def _by_season(reader: Reader, records: Records, labels: list[Column], spare: list[Column]) -> Records:
+    """From a row of `records` for each row of the table to one for each season, in order of time."""
+    table, choices = reader.table, reader.choices
+    if table.from_file and _ends_in_totals(labels, records.amounts):
         warnings.warn(f"row {table.rows[-1]} is the sum of those above it, and is left out", stacklevel=2)
-        kept[-1] = False
-        labels = [column.take(kept) for column in labels]
+        above = np.arange(len(table.rows) - 1)
+        records = records.take(above)
+        labels, spare = ([column.take(above) for column in columns] for columns in (labels, spare))
     for column in labels[:1]:
         _warn_of_odd_label(table, column)
-    seasons, order = number_seasons(labels, int(kept.sum()), stated=stated)
-    # Labels that mostly repeat, such as years, never claimed to tell the seasons apart.
-    if len(seasons) / 2 < seasons.max() + 1 < len(seasons):
-        again = int(np.argmax(seasons != np.arange(len(seasons))))
-        rows = f"rows {table.rows[seasons[again]]} and {table.rows[again]}"
-        warnings.warn(f"{rows} name the same season, {labels[0].text(again)!r}. Both count", stacklevel=2)
-    return order
+    seasons, order = number_seasons(labels, len(records.amounts), stated=bool(choices.season))
+    twins = first_twins(seasons) if labels else []
+    if not twins:
+        return records.take(order)
+
+    numbers = f"rows {table.rows[twins[0]]} and {table.rows[twins[1]]}"
+    cause = f"{numbers} name the same season, {labels[0].text(twins[1])!r}"
+    ask_about_mixtures(spare, seasons, labels, choices)
+    pooled, stage, layout = pooled_columns(spare, choices), stage_column(spare), choices.rows
+    keys = joint_groups([seasons, *(column.groups() for column in pooled)], len(seasons))
+    totals = records.amounts.sum(axis=1)
+    if layout is None and stage and first_twins(keys):
+        layout = explain_repeats(keys, totals, spare, cause)
+    if layout is None and not pooled:
+        # Labels that mostly repeat, such as years, never claimed to tell the seasons apart.
+        if len(seasons) / 2 < seasons.max() + 1 or any(map(holds_dates, labels)):
+            warnings.warn(f"{cause}. Both count", stacklevel=2)
+        return records.take(order)
+    seasons[order] = numbered_as_met(seasons[order])[0]
+    if layout == SNAPSHOTS:
+        final = final_rows(keys, seasons, labels, totals, stage)
+        if first_twins(joint_groups([keys[final]], int(final.sum()))):
+            raise InputError(f"{cause}, in one snapshot. Keep one, or choose with --where")
+        records, seasons = records.take(np.flatnonzero(final)), seasons[final]
+    return replace(_added_up(reader, records, seasons), layout=layout or BOOKINGS, are_bookings=True)
+
+
+def _added_up(reader: Reader, records: Records, seasons: Ints) -> Records:
+    if (size := int(seasons.max()) + 1) == len(seasons):
+        return records.take(np.argsort(seasons))
+    if records.limits is not None or records.closed is not None:
+        raise InputError("sales with a limit or a closed column cannot be added up over several rows")
+    sums = [reader.add_up(seasons, column, size) for column in records.amounts.T]
+    return replace(records, amounts=np.column_stack(sums))
 
 
 def _warn_of_odd_label(table: Table, labels: Column) -> None:

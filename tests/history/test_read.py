@@ -98,7 +98,7 @@ def test_other_layouts(read, text, fares):
         ("Y,M\n12,40\n15,33.5\n9,1200\n36,1273.5", FARES, "row 5 is the sum of those above it"),
         (WIDE.replace("01-19", "01-05"), FARES, "rows 2 and 3 name the same season"),
         ("date,Y,M\n2/2/24,12,40\n1/3/24,15,33.5\n3/1/24,9,1200", FARES, "the day or the month first"),
-        ("class,fare,demand\nY,1000,12\nY,1100,15\nY,,9\nM,567,40\nM,,33.5\nM,,1200", None, "varies for 'Y'"),
+        ("class,fare,demand\nY,1000,12\nY,1090,15\nY,,9\nM,567,40\nM,,33.5\nM,,1200", None, "varies for 'Y'"),
     ],
 )
 def test_a_judgement_is_reported(read, text, fares, warning):

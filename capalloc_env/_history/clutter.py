@@ -6,7 +6,7 @@ import numpy as np
 
 from .._files.dates import is_date
 from .._files.table import Column, Flags, Table
-from .vocabulary import STATISTIC, TOTAL, TOTAL_OF_SOMETHING, role
+from .vocabulary import STATISTIC, TOTAL, TOTAL_OF_SOMETHING, role, suggests
 
 _MOST_FOOTNOTES = 50
 
@@ -15,9 +15,16 @@ def without_clutter(table: Table) -> Table:
     filled = np.count_nonzero([~column.empty for column in table.columns], axis=0)
     clutter = ((filled == 0) & table.from_file) | _repeated_headers(table)
     for position, column in enumerate(table.columns):
-        if role(column.name) == "class":
+        if role(column.name) == "season" or _looks_dated(column):
+            clutter |= _summaries(column)
+        elif role(column.name) == "class" or suggests(column.name, "resource"):
             clutter |= column.where(TOTAL.fullmatch)
-        elif position == 0 or role(column.name) == "season" or _looks_dated(column):
+        elif position == 0 and any(map(_looks_dated, table.columns)):
+            # Beside a date, the first column may hold ids or names, and a guest may be called Max.
+            gaps = filled < np.median(filled)
+            clutter[gaps] |= _summaries(column.take(gaps))
+            clutter |= column.where(TOTAL.fullmatch)
+        elif position == 0:
             clutter |= _summaries(column)
     for row in np.flatnonzero(filled)[: -_MOST_FOOTNOTES - 1 : -1]:
         if not clutter[row] and not (filled[row] == 1 < len(table.columns) and _is_note(table, row)):

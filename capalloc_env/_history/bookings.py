@@ -1,0 +1,93 @@
+"""An export, with a row for each booking or ticket."""
+
+import warnings
+
+import numpy as np
+
+from .._files.table import Column, check_size
+from .._files.text import option
+from .._model.checks import InputError, Ints
+from .choices import NO_COLUMN
+from .class_rows import ClassRows
+from .columns import offer
+from .mean_fares import mean_fares
+from .mixtures import ask_about_mixtures
+from .records import Records, titles
+from .repeats import BOOKINGS, booking_id
+from .seasons import ask_for_season, booking_labels, names_time, seasons_in_time
+from .vocabulary import role, suggests
+
+_FEWEST_ROWS_A_SEASON = 1.5
+
+
+def read_bookings(rows: ClassRows) -> Records:
+    table, choices = rows.reader.table, rows.reader.choices
+    labels = booking_labels(rows.spare([]), choices.season)
+    for column in labels:
+        if column.empty.any():
+            advice = f"Fill it in, or leave such rows out with {option('where', f'{column.name}!=')}"
+            raise table.fault(int(column.empty.argmax()), column, f"the season is missing. {advice}")
+    seasons = seasons_in_time(labels, len(table.rows), stated=bool(choices.season))
+    shape, spare = (int(seasons.max()) + 1, len(rows.names)), rows.spare(labels)
+    check_size(*shape)
+    if choices.amount_column is None:
+        _ask_about_amount(rows, spare, seasons)
+    if choices.fares.values and not choices.fares.names and len(rows.names) > 1:
+        example = ",".join(f"{name}=..." for name in rows.names[:4])
+        raise InputError(f"bookings come in no order, so give the fares by name: {option('fares', example)}")
+    if not choices.season and len(seasons) < _FEWEST_ROWS_A_SEASON * shape[0] > _FEWEST_ROWS_A_SEASON:
+        raise ask_for_season(f"by {titles(labels)}, most seasons have one booking", rows.spare([]))
+    ask_about_mixtures(spare, seasons, labels, choices)
+    _warn_of_twins(rows)
+    for column in spare:
+        if role(column.name) in ("limit", "closed"):
+            warnings.warn(f"column {column.title} is not used where rows are added up", stacklevel=2)
+
+    # A season in which only a class with no fare booked is still a season.
+    seasons, rows = seasons[rows.classes >= 0], rows.keep(rows.classes >= 0)
+    amounts = rows.reader.amounts(rows.amount) if rows.amount else np.ones(len(seasons))
+    totals = rows.reader.add_up(seasons * shape[1] + rows.classes, amounts, shape[0] * shape[1])
+    fares, source = mean_fares(rows, amounts, are_bookings=True)
+    used = {
+        "Season": titles(labels),
+        "Class": rows.of_class.title,
+        "Amount": f"the sum of {rows.amount.title}" if rows.amount else "1 for each row",
+        "Fare": source,
+    }
+    return Records(rows.names, fares, totals.reshape(shape), layout=BOOKINGS, used=used, are_bookings=True)
+
+
+def _ask_about_amount(rows: ClassRows, spare: list[Column], seasons: Ints) -> None:
+    """Counting the rows is right only if no column holds the amount under a heading that is not known."""
+    amount, choices = rows.amount, rows.reader.choices
+    if amount and not suggests(amount.name, "party"):
+        return
+    numeric = [column for column in spare if column.holds_numbers and not names_time(column)]
+    likely = [amount] if amount else [column for column in numeric if suggests(column.name, "party")]
+    if not (likely or choices.rows or booking_id(rows.reader.table)):
+        unknown = [column for column in numeric if not (choices.conditions_on(column) or _is_known(column))]
+        _, sizes = np.unique(seasons * (len(rows.names) + 1) + rows.classes, return_counts=True)
+        if len(unknown) == 1 or len(np.unique(sizes)) <= 2:
+            likely = unknown
+    if likely:
+        raise InputError(
+            f"which column gives the amount? Choose one of{offer('amount', likely)}\n"
+            f"  --amount-column {NO_COLUMN}  (each row takes one seat or room)"
+        )
+
+
+def _is_known(column: Column) -> bool:
+    return suggests(column.name, "fare", "revenue", "lead", "resource", "cancellation", "detail")
+
+
+def _warn_of_twins(rows: ClassRows) -> None:
+    """A booking may have a row for each passenger. Rows that are alike in every cell are another matter."""
+    table = rows.reader.table
+    if (ids := booking_id(table)) is None or len(ids.cells) == len(ids.codes):
+        return
+    shared = np.bincount(ids.codes)[ids.codes] > 1
+    cells = np.column_stack([column.codes[shared] for column in table.columns])
+    if twins := len(cells) - len(np.unique(cells.view(f"V{cells[0].nbytes}"))):
+        warnings.warn(
+            f"rows that repeat another, its {ids.title} too: {twins:,}. They all count", stacklevel=2
+        )

@@ -1,0 +1,77 @@
+"""A table whose rows each belong to one class, and the columns that say what of it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._files.numbers import NO_VALUE
+from .._files.table import Column, Flags
+from .._files.text import option
+from .._model.checks import InputError, Ints
+from .columns import find_columns
+from .records import Reader, numbered_as_met
+from .vocabulary import TOTAL
+
+_MOST_CLASS_NAMES = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class ClassRows:
+    """With no `amount`, each row counts as one.
+
+    Attributes:
+        names: The classes that have a fare, as first spelt.
+        given_fares: NaN where the fare is to come from the `fare` column.
+        classes: Each row's place in `names`, or −1 if its class has no fare.
+    """
+
+    reader: Reader
+    of_class: Column
+    amount: Column | None
+    fare: Column | None
+    names: list[str]
+    given_fares: list[float]
+    classes: Ints
+
+    def spare(self, labels: list[Column]) -> list[Column]:
+        """The columns that have no use so far."""
+        used = {column.position for column in (self.of_class, self.amount, self.fare, *labels) if column}
+        return [column for column in self.reader.table.columns if column.position not in used]
+
+    def keep(self, rows: Flags) -> "ClassRows":
+        table = self.reader.table.keep(rows)
+        now = {column.position: column for column in table.columns}
+        return replace(
+            self,
+            reader=replace(self.reader, table=table),
+            of_class=now[self.of_class.position],
+            amount=self.amount and now[self.amount.position],
+            fare=self.fare and now[self.fare.position],
+            classes=self.classes[rows],
+        )
+
+
+def class_rows(reader: Reader) -> ClassRows:
+    of_class, amount, fare = find_columns(reader.table, reader.choices)
+    if (empty := of_class.empty).any():
+        advice = f"Fill it in, or leave such rows out with {option('where', f'{of_class.name}!=')}"
+        raise reader.table.fault(int(empty.argmax()), of_class, f"the class is missing. {advice}")
+    rows = ClassRows(reader, of_class, amount, fare, [], [], of_class.groups())
+    rows = rows.keep(~of_class.where(TOTAL.fullmatch))
+    if not len(rows.classes):
+        raise InputError("the history has no seasons: there are no rows of data")
+    classes, firsts = numbered_as_met(rows.classes)
+    if len(firsts) > _MOST_CLASS_NAMES:
+        raise InputError(f"column {of_class.title} names {len(firsts):,} classes, which is too many")
+    names = [rows.of_class.text(row) for row in firsts]
+    priced = np.unique(classes[_hold_fares(rows.fare)]).tolist() if rows.fare else []
+    chosen = reader.choices.fares.choose(names, dict.fromkeys(priced, np.nan))
+    places = np.full(len(names), -1)
+    places[list(chosen)] = range(len(chosen))
+    return replace(
+        rows, names=[names[k] for k in chosen], given_fares=list(chosen.values()), classes=places[classes]
+    )
+
+
+def _hold_fares(column: Column) -> Flags:
+    return ~column.empty & ~column.where(NO_VALUE.fullmatch)

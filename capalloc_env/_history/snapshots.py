@@ -1,0 +1,66 @@
+"""Snapshots: the bookings so far, written down again and again as a season comes nearer."""
+
+import warnings
+
+import numpy as np
+
+from .._files.table import Column, Flags
+from .._model.checks import Floats, Ints
+from .seasons import holds_dates, key_of
+from .vocabulary import suggests
+
+
+def stage_column(spare: list[Column]) -> Column | None:
+    """The column that says when, before the season, each row was written."""
+    varied = [column for column in spare if len(column.cells) > 1]
+    headed = [column for kind in ("snapshot", "lead") for column in varied if suggests(column.name, kind)]
+    return next(iter(headed or filter(holds_dates, varied)), None)
+
+
+def are_running_totals(keys: Ints, amounts: Floats, stage: Column | None) -> bool:
+    """Cancellations take a little from a running total, but far less than bookings add."""
+    gains, losses = _gains_and_losses(keys, _stages(keys, amounts, stage)[0], amounts)
+    return gains > 4 * losses
+
+
+def final_rows(
+    keys: Ints, seasons: Ints, labels: list[Column], amounts: Floats, stage: Column | None
+) -> Flags:
+    """Each key's latest row, in the seasons that are over. Those are numbered in order of time."""
+    stages, kind = _stages(keys, amounts, stage)
+    latest = np.full(keys.max() + 1, -np.inf)
+    np.maximum.at(latest, keys, stages)
+    final: Flags = stages == latest[keys]
+    if kind == "numbers":
+        return final & _are_over(seasons, stages.max() - stages)
+    for key in map(key_of, labels if kind == "dates" else []):
+        if key.kind == "dates":
+            return final & _are_over(seasons, np.maximum(np.floor(key.values) - np.floor(stages), 0))
+    return final
+
+
+def _are_over(seasons: Ints, leads: Floats) -> Flags:
+    """The last seasons are still on sale if their snapshots stop further out than those of any before."""
+    nearest = np.full(seasons.max() + 1, np.inf)
+    np.minimum.at(nearest, seasons, leads)
+    last_seen_out = np.flatnonzero(nearest == nearest.min())[-1]
+    on_sale = nearest > nearest[: last_seen_out + 1].max()
+    if on_sale.any():
+        warnings.warn(
+            f"seasons left out because they were still on sale at their last snapshot: {on_sale.sum():,}",
+            stacklevel=2,
+        )
+    return np.asarray(~on_sale[seasons])
+
+
+def _stages(keys: Ints, amounts: Floats, stage: Column | None) -> tuple[Floats, str]:
+    """Numbers that rise with time. What is no date may count up or down, so the bookings show which."""
+    _, values, kind = key_of(stage) if stage else (None, np.arange(len(keys), dtype=float), "rows")
+    gains, losses = _gains_and_losses(keys, values, amounts)
+    return values if gains >= losses or kind == "dates" else -values, kind
+
+
+def _gains_and_losses(keys: Ints, stages: Floats, amounts: Floats) -> tuple[float, float]:
+    order = np.lexsort([stages, keys])
+    steps = np.diff(amounts[order])[np.diff(keys[order]) == 0]
+    return float(steps[steps > 0].sum()), float(-steps[steps < 0].sum())

@@ -1,0 +1,313 @@
+"""Each file is made from a known demand, and must read back as it: at once, or by following the advice."""
+
+import io
+import re
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import capalloc_env as ca
+from capalloc_env._history.read import read_history
+
+from .exports import DAYS, DEMAND, FARES, as_csv, bookings, day_of, hotel, inn, railway, snapshots, totals
+
+NAMED = ("--fares", "Flex=200,Saver=80")
+
+
+def export(headings, largest_party=1, **changes):
+    """The bookings, with a heading for each of their six values. A value headed - is left out."""
+    rows = [dict(zip(headings.split(","), booking, strict=True)) for booking in bookings(largest_party)]
+    return [
+        {key: value for key, value in row.items() if key != "-"} | {key: f(row) for key, f in changes.items()}
+        for row in rows
+    ]
+
+
+def tally(headings):
+    return [dict(zip(headings.split(","), row, strict=True)) for row in totals()]
+
+
+def two_routes(heading, amount="demand"):
+    return [
+        {"date": day, heading: route, "class": name, amount: count + 5 * extra, "fare": fare}
+        for day, name, fare, count in totals()
+        for extra, route in enumerate(["North", "South"])
+    ]
+
+
+def wide(rows, amount):
+    frame = pd.DataFrame(rows).drop(columns="fare")
+    labels = [name for name in frame if name not in ("class", amount)]
+    return frame.pivot_table(amount, labels, "class").reset_index().to_dict("records")
+
+
+@pytest.fixture
+def fit(capalloc):
+    def run(rows, *options):
+        Path("export.csv").write_text(as_csv(rows))
+        return capalloc("fit", "export.csv", "--capacity", 12, *options)
+
+    return run
+
+
+@pytest.fixture(scope="module")
+def right():
+    return ca.fit(DEMAND, 12, FARES)
+
+
+def check(outcome, right):
+    """The back-test also shows that the seasons are in order."""
+    result = outcome.json
+    assert (result["classes"], result["fares"]) == (right.classes, right.fares)
+    assert (result["seasons"], result["protection_levels"]) == (len(DEMAND), right.protection_levels)
+    assert result["certified_ratio"] == right.certified_ratio
+    assert result["backtest"]["trials"][0]["mean_revenue"] == right.backtest.trials[0].mean_revenue
+
+
+PLAIN = {
+    "parties": export("booking_id,-,departure_date,class,fare,passengers", 3),
+    "two dates": export("booking_id,booked_at,departure_date,class,fare,passengers", 3),
+    "no id": export("-,-,date,class,fare,pax", 3),
+    "tickets": export("ticket_id,-,departure_date,class,fare,-"),
+    "camel case": export("PNR,IssueDate,FlightDate,FareClass,TicketPrice,NumberOfSeats", 3),
+    "unknown other date": export("-,Gebucht,travel date,cabin,price (EUR),-"),
+    "a guest called Max": [
+        {"guest": "Max" if k else "Sum Li"} | r for k, r in enumerate(export("-,-,night,segment,rate,-"))
+    ],
+    "stay": export(
+        "booking_id,-,arrival,segment,adr,-",
+        departure=lambda r: day_of(r["arrival"], -2 - r["booking_id"] % 3),
+    ),
+    "times of arrival": export(
+        "booking_id,t,check_in,room_type,rate,rooms",
+        2,
+        check_in=lambda r: f"{r['check_in']} {r['t']:%H}:00",
+        t=lambda _: "",
+    ),
+    "dates as numbers": export(
+        "-,-,travel_date,class,fare,-", travel_date=lambda r: f"{r['travel_date']:%Y%m%d}"
+    ),
+    "revenue": export(
+        "booking_id,-,date,class,revenue,seats", 3, revenue=lambda r: r["revenue"] * r["seats"]
+    ),
+    "the party's price": export(
+        "booking_id,-,date,class,price,seats", 3, price=lambda r: r["price"] * r["seats"]
+    ),
+    "room nights": tally("check_in_date,room_type,avg_rate,room_nights"),
+    "snapshots": snapshots("snapshot_date", day_of),
+}
+
+
+@pytest.mark.parametrize("name", PLAIN)
+def test_a_plain_file_needs_no_options(fit, right, name):
+    check(outcome := fit(PLAIN[name], "--json"), right)
+    assert outcome.err == ""
+    assert f"{len(PLAIN[name])} rows became 12 seasons" in outcome.json["reading"][0]
+
+
+UNCLEAR = {
+    "hotel": (hotel(), (), "--where 'hotel=City Hotel' --where is_canceled=0"),
+    "inn": (inn(), (), "--class-column market_segment_type --where 'booking_status!=Canceled'"),
+    "railway": (
+        railway(),
+        (),
+        "--class-column 'Ticket Type' --where 'Departure Station=York' --where 'Departure Time=08:00:00'",
+    ),
+    "routes": (two_routes("route"), (), "--where route=North"),
+    "routes, wide": (wide(two_routes("route"), "demand"), NAMED, "--where route=North"),
+    "routes, wide, fares in order": (
+        wide(two_routes("route"), "demand"),
+        ("--fares", "200,80"),
+        "--where route=North",
+    ),
+    "lines": (two_routes("Linie", "bookings"), (), "--where Linie=North"),
+    "lines and an unknown amount": (
+        two_routes("Linie", "Anzahl"),
+        (),
+        "--amount-column Anzahl --where Linie=North",
+    ),
+    "days out": (snapshots("days_before_departure", lambda _, out: out), (), "--rows snapshots"),
+    "days out, wide": (
+        wide(snapshots("days_out", lambda _, out: out), "bookings"),
+        NAMED,
+        "--rows snapshots",
+    ),
+    "snapshots under an unknown heading": (snapshots("Stand", day_of), (), "--rows snapshots"),
+    "unknown headings": (tally("Datum,Tarif,fare,Anzahl"), (), "--class-column Tarif --amount-column Anzahl"),
+    "unknown headings, fares in order": (
+        [{key: row[key] for key in ("Datum", "Tarif", "Anzahl")} for row in tally("Datum,Tarif,-,Anzahl")],
+        ("--fares", "200,80"),
+        "--class-column Tarif --amount-column Anzahl",
+    ),
+    "sold": (tally("date,class,fare,sold"), (), "--amount-column sold"),
+    "guests": (export("booking_id,-,date,class,fare,guests", 3), (), "--amount-column guests"),
+    "unknown dates": (
+        [{"Reise": 0} | row for row in export("-,Gebucht,Reise,class,fare,-")],
+        (),
+        "--season Reise",
+    ),
+    "a time of booking": (
+        export("-,time,date,class,fare,pax", 3, time=lambda r: r["time"].time()),
+        (),
+        "--rows bookings",
+    ),
+    "two fares": (export("-,-,date,class,price,-", rate=lambda _: 1), (), "--fare-column price"),
+    "a date of cancellation": (
+        export("-,-,date,class,fare,-", cancelled_on=lambda _: "")
+        + export("-,-,date,class,fare,-", cancelled_on=lambda r: day_of(r["date"], 3))[:30],
+        (),
+        "--where cancelled_on=",
+    ),
+}
+
+
+def first_advice(message):
+    """The first of the ways that are offered, for each question that is asked."""
+    lines = re.findall(r"^  (--.*?)  ", message, re.MULTILINE) or re.findall(r"give (--\S+ \w+)", message)
+    assert lines, message
+    return shlex.split(" ".join(lines if "make up the history" in message else lines[:1]))
+
+
+@pytest.mark.parametrize("name", UNCLEAR)
+def test_following_the_advice_gives_the_right_answer(fit, right, name):
+    rows, options, expected = UNCLEAR[name]
+    advice = []
+    while (outcome := fit(rows, *options, *advice, "--json")).code and len(advice) < 12:
+        advice += first_advice(outcome.err)
+    assert advice == shlex.split(expected)
+    check(outcome, right)
+
+
+def test_the_other_ways_that_are_offered(fit):
+    def read(**options):
+        return read_history(two_routes("route"), **options).amounts
+
+    assert (
+        "--where 'route=*' if they share the capacity; or --season date --season route if"
+        in fit(two_routes("route")).err
+    )
+    assert (read(where="route=*") == 2 * DEMAND + 5).all()
+    assert (read(where={"route": ["north", "South"]}) == 2 * DEMAND + 5).all()
+    assert (read(where=["route!=North"]) == DEMAND + 5).all()
+    assert (read(season=["date", "route"])[1::2] == DEMAND + 5).all()
+    assert (
+        read_history(wide(two_routes("route"), "demand"), FARES, where="route=*").amounts == 2 * DEMAND + 5
+    ).all()
+    rooms = read_history(export("booking_id,-,date,class,fare,guests", 3), FARES, amount_column="none")
+    assert rooms.amounts.sum() == len(bookings(3)) < DEMAND.sum()
+
+
+def test_a_data_frame_takes_the_same_choices(right):
+    frame = pd.read_csv(io.StringIO(as_csv(hotel())), parse_dates=["reservation_status_date"])
+    frame["is_canceled"] = frame["is_canceled"].astype(bool)
+    where = {"Hotel": "city hotel", "is_canceled": 0}
+    result = ca.fit(frame, 12, class_column="market_segment", fare_column="adr", where=where)
+    assert (result.problem, result.backtest) == (right.problem, right.backtest)
+
+
+def test_the_text_says_how_the_file_was_read(fit):
+    out = fit(hotel(), "--where", "hotel=City Hotel", "--where", "is_canceled=0").out
+    for words in (
+        f"Read as bookings, to be added up: {DEMAND.sum()} rows became 12 seasons.",
+        "Season: 'arrival_date_year', 'arrival_date_month', 'arrival_date_day_of_month'.",
+        "Class: 'market_segment'. Amount: 1 for each row. Fare: 'adr'.",
+        f"Kept {DEMAND.sum()} of {len(hotel())} rows, where hotel is 'City Hotel' and is_canceled is '0'.",
+        "Bookings are sales. The certificate needs demand that no limit cut off.",
+    ):
+        assert words in out
+    assert "are sales" not in fit(tally("date,class,fare,demand")).out
+
+
+@pytest.mark.parametrize(
+    ("rows", "options", "message"),
+    [
+        (inn(), ("--where", "booking_status!=Cancelled"), "never holds 'Cancelled'. It has 'Not_Canceled'"),
+        (inn(), ("--where", "status=1"), "unknown column 'status'"),
+        (inn(), ("--where", "booking_status"), "written COLUMN=VALUE"),
+        (hotel(), ("--where", "hotel=Resort Hotel", "--where", "is_canceled=0"), "there is no row where"),
+        (inn(), ("--class-column", "segment_type"), "Did you mean 'market_segment_type'?"),
+        (inn(), ("--rows", "sum"), "unknown choice for rows"),
+        (PLAIN["tickets"], ("--fares", "200,80"), "give the fares by name"),
+        (export("booking_id,booked_at,-,class,fare,-"), (), "never that of booking"),
+        (
+            [*PLAIN["tickets"], {"ticket_id": "x", "class": "Flex", "fare": 1}],
+            (),
+            "--where 'departure_date!='",
+        ),
+        (tally("date,class,fare,bookings") * 2, (), "rows 2 and 26 both give class 'Flex'"),
+        (PLAIN["snapshots"] + PLAIN["snapshots"][1:2], (), "in one snapshot"),
+    ],
+)
+def test_what_would_mislead_is_refused(fit, rows, options, message):
+    outcome = fit(rows, *options)
+    assert (outcome.code, outcome.out) == (2, "")
+    assert message in outcome.err
+
+
+def test_departures_that_are_still_on_sale_are_left_out():
+    today = day_of(DAYS[-2], 5)
+    so_far = [row for row in snapshots("snapshot_date", day_of) if row["snapshot_date"] <= today]
+    counted = [row | {"snapshot_date": (row["departure"] - row["snapshot_date"]).days} for row in so_far]
+    for rows in (so_far, counted):
+        with pytest.warns(UserWarning, match="still on sale at their last snapshot: 2"):
+            assert (read_history(rows).amounts == DEMAND[:-2]).all()
+
+
+def test_each_time_of_departure_is_a_season():
+    rows = export("ticket_id,-,departure,class,fare,-")
+    trains = [
+        row | {"departure": f"{row['departure']} {time}"} for time in ("17:00", "08:00") for row in rows
+    ]
+    assert (read_history(trains, FARES).amounts == np.repeat(DEMAND, 2, axis=0)).all()
+
+
+def test_flaws_in_single_bookings_are_reported():
+    rows = export("booking_id,-,date,class,fare,pax", 3)
+    with pytest.warns(UserWarning, match="negative fare, such as row 0: 1"):
+        assert sorted(read_history([rows[0] | {"fare": -6.38}, *rows[1:]]).fares) == [80, 200]
+    with pytest.warns(UserWarning, match="rows that repeat another, its 'booking_id' too: 2"):
+        read_history(rows + rows[:2])
+    with pytest.warns(UserWarning, match="empty amounts: 1; they count as zero"):
+        assert (read_history([*rows, rows[0] | {"pax": None}], FARES, missing="zero").amounts == DEMAND).all()
+    with pytest.warns(UserWarning, match="want of a fare: 'Saver'"):
+        assert (
+            read_history([row | {"fare": None} for row in rows], {"Flex": 1}).amounts == DEMAND[:, :1]
+        ).all()
+
+
+@pytest.mark.parametrize("nothing", ["0", "", "#DIV/0!", "-", "55"])
+def test_a_fare_is_revenue_over_bookings(fit, nothing):
+    """(30 × 50 + 2 × 140 + 2 × 140) / 34 = 60.588, which is below 90, though the rows' mean is above it."""
+    corporate = [(30, 50), (2, 140), (0, nothing), (2, 140)]
+    rows = [
+        {"date": day, "class": name, "bookings": count, "adr": rate}
+        for day, own in zip(DAYS, corporate, strict=False)
+        for name, (count, rate) in (("Corporate", own), ("Leisure", (5, 90)))
+    ]
+    assert fit(rows, "--json").json["fares"] == [90, pytest.approx(2060 / 34)]
+    assert re.search(r"Corporate +60\.59 ", fit(rows).out)
+
+
+@pytest.mark.parametrize("month", ["%B", "%b", "%m"])
+def test_months_are_put_in_order_by_name(month):
+    days = pd.date_range("2023-05-01", periods=len(DEMAND), freq="MS")
+    frame = pd.DataFrame(
+        {"year": days.year, "month": days.strftime(month), "Flex": DEMAND[:, 0], "Saver": DEMAND[:, 1]}
+    )
+    assert (read_history(frame.sort_values("month"), FARES).amounts == DEMAND).all()
+
+
+@given(
+    demand=st.lists(st.tuples(st.integers(1, 9), st.integers(4, 9)), min_size=1, max_size=6),
+    party=st.integers(1, 2),
+    seed=st.integers(0, 99),
+)
+def test_bookings_add_up_to_the_demand_that_they_were_made_from(demand, party, seed):
+    headings = ["booking_id", "booked_at", "departure", "class", "fare", "seats"]
+    rows = [dict(zip(headings, row, strict=True)) for row in bookings(party, np.array(demand), seed)]
+    assert read_history(rows, FARES).amounts.tolist() == list(map(list, demand))
