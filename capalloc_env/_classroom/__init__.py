@@ -1,1 +1,1 @@
-"""The classroom game. `game` holds the rules, `school` and `store` keep games, and `web` serves `pages/`."""
+"""The classroom game. `lesson` says what a lesson is, `school` changes and keeps it, and `web` serves it."""

@@ -1,10 +1,10 @@
-"""The optimum of a game's problem, and the exact expected loss of any decision."""
+"""The optimum of a round's problem, and the exact expected loss of any decision."""
 
 import numpy as np
 
 from .._markets.recursion import optimal_margins
 from .._model.problem import Problem
-from .game import Sale
+from .journey import Sale
 
 
 class Answers:

@@ -1,22 +1,27 @@
-"""The routes that the pages call. Each is `async` and changes a game without awaiting, so none overlap."""
+"""The routes that the pages call. Each is `async` and changes a lesson without awaiting, so none overlap.
+
+A route calls a lesson a game, and acts on its current round unless it is given another's position.
+"""
 
 import asyncio
 import re
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Request, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.responses import JSONResponse
 
-from .board import board
-from .bodies import Change, Join, Move, NewGame
-from .catalogue import Catalogue
+from .board import board, desk
+from .bodies import Change, Figures, Join, Move, NewLesson, NewRound, Settings
+from .catalogue import READY_LESSONS, Catalogue, summary
 from .debrief import Debrief
-from .export import game_as_csv
-from .game import Game
+from .export import round_as_csv
+from .grades import grade_sheet, graded_rounds
+from .lesson import Lesson, Plan, Round, Student
 from .limits import RefusedError
 from .network import Site
+from .rule import what_if
 from .school import School
-from .student_view import student_view, version
+from .student_view import describe, student_view, version
 
 _DEBRIEFS_KEPT = 20
 
@@ -30,12 +35,13 @@ async def _key(request: Request) -> str:
 
 
 Key = Annotated[str, Depends(_key)]
+Position = Annotated[int | None, Query(alias="round")]
 
 
 class Api:
     def __init__(self, school: School, catalogue: Catalogue, site: Site) -> None:
         self._school, self._catalogue, self._site = school, catalogue, site
-        self._debriefs: dict[Game, asyncio.Task[Debrief]] = {}
+        self._debriefs: dict[Round, asyncio.Task[Debrief]] = {}
 
     def router(self) -> APIRouter:
         router = APIRouter(prefix="/api/games")
@@ -44,92 +50,181 @@ class Api:
         router.get("/{code}/player")(self.resume)
         router.get("")(self.menu)
         router.post("")(self.create)
+        router.patch("")(self.configure)
+        router.post("/figures")(self.read_figures)
         router.get("/{code}")(self.watch)
         router.patch("/{code}")(self.change)
         router.delete("/{code}")(self.delete)
+        router.put("/{code}/rounds/{position}")(self.add_round)
+        router.post("/{code}/players/{number}/ticket")(self.issue_ticket)
         router.get("/{code}/csv")(self.export)
+        router.get("/{code}/grades")(self.grades)
         router.get("/{code}/debrief")(self.debrief)
+        router.get("/{code}/what-if")(self.what_if)
         router.put("/{code}/player")(self.join)
         return router
 
     async def menu(self, key: Key) -> Response:
-        teacher = self._school.is_teacher(key)
+        teacher, solo = self._school.is_teacher(key), self._school.solo_open
         hidden = [] if teacher else self._school.fares_in_class()
-        problems = self._catalogue.problems(teacher).items()
-        scenarios = [self._catalogue.entry(name, p) for name, p in problems if p.fares not in hidden]
-        games = self._school.store.class_games() if teacher else None
-        return JSONResponse({"scenarios": scenarios, "games": games})
+        problems = self._catalogue.problems(teacher) if teacher or solo else {}
+        menu = {
+            "scenarios": [summary(name, p) for name, p in problems.items() if p.fares not in hidden],
+            "games": self._school.store.class_lessons() if teacher else None,
+            "ready": READY_LESSONS if teacher else None,
+        }
+        return JSONResponse(menu | {"solo": solo, "local": self._site.local})
 
-    async def create(self, key: Key, body: NewGame) -> Response:
+    async def configure(self, key: Key, body: Settings) -> Response:
+        self._require_teacher(key)
+        self._school.store.allow_solo(body.solo)
+        return Response(status_code=204)
+
+    async def read_figures(self, key: Key, body: Figures) -> Response:
+        self._require_teacher(key)
+        return JSONResponse(summary("", body.problem()))
+
+    async def create(self, key: Key, body: NewLesson) -> Response:
         if body.figures or not body.solo:
             self._require_teacher(key)
-        if body.figures:
-            title, problem = "Your own figures", body.figures.problem()
-        else:
-            title, problem = body.scenario, self._catalogue.problem(body.scenario, teacher=not body.solo)
-        game = self._school.create(key + body.request, title, problem, body.mode, body.flights, body.solo)
-        if game.solo:
-            self._school.join(game, key, "You")
-        return JSONResponse({"code": game.code})
+        plans, currency = self._plans(body), body.currency
+        if body.like and "currency" not in body.model_fields_set:
+            currency = self._school.lesson(body.like).currency
+        if body.solo:
+            self._school.refuse_spoiler(key, plans[0].problem)
+        lesson = self._school.create(key + body.request, plans, body.name, currency, body.solo)
+        if lesson.solo:
+            self._school.roll.join(lesson, key, "You")
+        return JSONResponse({"code": lesson.code})
 
-    async def watch(self, key: Key, code: str) -> Response:
-        self._require_teacher(key)
-        game = self._school.game(code)
-        return JSONResponse(board(game) | self._site.invitation(game.code))
+    async def add_round(self, key: Key, code: str, position: int, body: NewRound) -> Response:
+        lesson = self._taught(key, code)
+        self._school.add_round(lesson, position, self._catalogue.plan(body, teacher=True))
+        return Response(status_code=204)
+
+    async def watch(self, key: Key, code: str, private: bool = False) -> Response:
+        lesson = self._taught(key, code)
+        return JSONResponse(
+            board(lesson) | self._site.invitation(lesson.code) | (desk(lesson) if private else {})
+        )
 
     async def change(self, key: Key, code: str, body: Change) -> Response:
-        game = self._school.game(code)
-        if game.solo and body == Change(status="ended"):
-            self._school.player(game, key)
+        school, lesson = self._school, self._school.lesson(code)
+        if lesson.solo and body == Change(status="ended"):
+            school.student(lesson, key)
         else:
             self._require_teacher(key)
-        joining = game.joining if body.joining is None else body.joining
-        self._school.update(game, body.status or game.status, joining)
-        if body.remove is not None:
-            self._school.remove(game, body.remove)
-            self._debriefs.pop(game, None)
+        if body.current is not None:
+            school.go_to(lesson, lesson.round_at(body.current))
+        round_ = lesson.round_at(body.round)
+        school.set_clock(lesson, round_, body.status or round_.status, body.seconds)
+        if changes := body.model_dump(include={"name", "joining"}, exclude_none=True):
+            school.store.update_lesson(lesson, **changes)
+        for number, removed in ((body.remove, True), (body.restore, False)):
+            if number is not None:
+                school.roll.set_removed(lesson, number, removed)
+                self._forget(lesson)
         return Response(status_code=204)
 
     async def delete(self, key: Key, code: str) -> Response:
-        self._require_teacher(key)
-        game = self._school.game(code)
-        self._school.delete(game.code)
-        self._debriefs.pop(game, None)
+        lesson = self._taught(key, code)
+        self._school.delete(lesson.code)
+        self._forget(lesson)
         return Response(status_code=204)
 
-    async def export(self, key: Key, code: str) -> Response:
-        self._require_teacher(key)
-        return Response(game_as_csv(self._school.game(code)), media_type="text/csv")
+    async def issue_ticket(self, key: Key, code: str, number: int) -> Response:
+        lesson = self._taught(key, code)
+        ticket = self._school.roll.issue_ticket(lesson, number)
+        return JSONResponse({"ticket": ticket} | self._site.invitation(lesson.code, ticket))
 
-    async def debrief(self, key: Key, code: str) -> Response:
-        game = self._school.game(code)
-        player = None if self._school.is_teacher(key) else self._school.player(game, key)
-        if game.status != "ended":
-            raise RefusedError(409, "the debrief opens when the game ends")
-        if game not in self._debriefs:
+    async def export(self, key: Key, code: str, position: Position = None) -> Response:
+        lesson = self._taught(key, code)
+        round_ = lesson.round_at(position)
+        await _solve([round_])
+        return Response(round_as_csv(round_, lesson.present), media_type="text/csv")
+
+    async def grades(self, key: Key, code: str) -> Response:
+        lesson = self._taught(key, code)
+        await _solve(graded_rounds(lesson))
+        return Response(grade_sheet(lesson), media_type="text/csv")
+
+    async def debrief(self, key: Key, code: str, position: Position = None) -> Response:
+        lesson = self._school.lesson(code)
+        student = self._reader(key, lesson)
+        round_ = _revealed(lesson.round_at(position))
+        if round_ not in self._debriefs:
             if len(self._debriefs) >= _DEBRIEFS_KEPT:
                 del self._debriefs[next(iter(self._debriefs))]
-            work = asyncio.to_thread(Debrief, game, self._catalogue.results)
-            self._debriefs[game] = asyncio.create_task(work)
-        return JSONResponse((await asyncio.shield(self._debriefs[game])).view(player))
+            flown = {other: round_.journey(other).flown for other in lesson.present}
+            work = asyncio.to_thread(Debrief, round_, flown, self._catalogue.results)
+            self._debriefs[round_] = asyncio.create_task(work)
+        debrief = await asyncio.shield(self._debriefs[round_])
+        return JSONResponse(describe(lesson, round_) | debrief.view(student))
+
+    async def what_if(
+        self, key: Key, code: str, step: int, fare: float, position: Position = None
+    ) -> Response:
+        """Each answer is a new solution, so a whole class may not ask."""
+        lesson = self._school.lesson(code)
+        if self._reader(key, lesson) and not lesson.solo:
+            self._require_teacher(key)
+        problem = _revealed(lesson.round_at(position)).plan.problem
+        return JSONResponse(await asyncio.to_thread(what_if, problem, step, fare))
 
     async def resume(self, key: Key, code: str, seen: str = "") -> Response:
-        game = self._school.game(code)
-        player = self._school.player(game, key)
-        if seen == version(game, player):
+        lesson = self._school.lesson(code)
+        student = self._school.student(lesson, key)
+        if seen == version(lesson, student):
             return Response(status_code=204)
-        return JSONResponse(student_view(game, player))
+        return JSONResponse(student_view(lesson, student))
 
     async def join(self, key: Key, code: str, body: Join) -> Response:
-        game = self._school.game(code)
-        return JSONResponse(student_view(game, self._school.join(game, key, body.nickname)))
+        lesson = self._school.lesson(code)
+        if body.ticket is not None:
+            self._school.roll.reconnect(lesson, key, body.ticket)
+        self._school.roll.join(lesson, key, body.nickname, body.name)
+        return JSONResponse(student_view(lesson, self._school.student(lesson, key)))
 
     async def move(self, key: Key, code: str, body: Move) -> Response:
-        game = self._school.game(code)
-        player = self._school.player(game, key)
-        self._school.move(game, player, body.number, body.protect)
-        return JSONResponse(student_view(game, player))
+        lesson = self._school.lesson(code)
+        student = self._school.student(lesson, key)
+        self._school.move(lesson.round_at(body.round), student, body.number, body.protect)
+        return JSONResponse(student_view(lesson, student))
+
+    def _plans(self, body: NewLesson) -> list[Plan]:
+        if body.like:
+            plans = [round_.plan for round_ in self._school.lesson(body.like).rounds]
+        else:
+            plans = [self._catalogue.plan(chosen, teacher=not body.solo) for chosen in body.rounds or [body]]
+        if body.practice and not plans[0].practice:
+            plans.insert(0, plans[0]._replace(flights=1, minutes=None, practice=True))
+        return plans
+
+    def _taught(self, key: str, code: str) -> Lesson:
+        self._require_teacher(key)
+        return self._school.lesson(code)
+
+    def _reader(self, key: str, lesson: Lesson) -> Student | None:
+        return None if self._school.is_teacher(key) else self._school.student(lesson, key)
 
     def _require_teacher(self, key: str) -> None:
         if not self._school.is_teacher(key):
             raise RefusedError(401, "this needs the teacher's secret")
+
+    def _forget(self, lesson: Lesson) -> None:
+        for round_ in lesson.rounds:
+            self._debriefs.pop(round_, None)
+
+
+def _revealed(round_: Round) -> Round:
+    if not round_.revealed:
+        cause = (
+            "a practice has no debrief" if round_.plan.practice else "the debrief opens when the round ends"
+        )
+        raise RefusedError(409, cause)
+    return round_
+
+
+async def _solve(rounds: list[Round]) -> None:
+    """Off the event loop, where a large problem would hold up every move."""
+    await asyncio.to_thread(lambda: [round_.answers for round_ in rounds])

@@ -1,26 +1,51 @@
-"""What the teacher's page and the projector show during a game."""
+"""What the teacher's page and the projector show during a lesson."""
 
+import math
 from itertools import zip_longest
 from statistics import fmean
 
-from .game import Game, Player
+from .catalogue import summary
+from .lesson import Lesson, Round, Student
+from .scores import ranks
 from .student_view import Json, describe
 
 
-def board(game: Game) -> Json:
-    """The players, best first, by their mean lead over everyone who has flown the same flights.
+def board(lesson: Lesson) -> Json:
+    """Those who have finished come first. Then comes the mean lead over all who flew the same flights.
 
     Revenue itself would rank the quick above the good, and tell the slow what their next flights hold.
     """
-    players = game.present
-    by_flight = zip_longest(*(player.journey.flown for player in players))
+    round_, students = lesson.rounds[lesson.current], lesson.present
+    by_flight = zip_longest(*(round_.journey(student).flown for student in students))
     means = [fmean(flight.revenue for flight in flights if flight) for flights in by_flight]
-    rows = [_row(player, means) for player in players]
-    rows.sort(key=lambda row: (row["lead"] is None, -(row["lead"] or 0)))
-    return describe(game) | {"title": game.title, "joining": game.joining, "players": rows}
+    rows = [_row(round_, student, means) for student in students]
+    keys = [(r["flown"] < round_.plan.flights, math.inf if r["lead"] is None else -r["lead"]) for r in rows]
+    players = [row | {"rank": rank} for row, rank in zip(rows, ranks(keys), strict=True)]
+    return describe(lesson, round_) | {
+        "title": round_.plan.title,
+        "joining": lesson.joining,
+        "players": sorted(players, key=lambda row: row["rank"]),
+    }
 
 
-def _row(player: Player, means: list[float]) -> Json:
-    leads = [flight.revenue - mean for flight, mean in zip(player.journey.flown, means, strict=False)]
+def desk(lesson: Lesson) -> Json:
+    """What the teacher's page adds to the board. None of it is for the projector."""
+    return {
+        "plans": [
+            summary(round_.plan.title, round_.plan.problem)
+            | {"mode": round_.plan.mode, "flights": round_.plan.flights, "minutes": round_.plan.minutes}
+            for round_ in lesson.rounds
+        ],
+        "roll": [
+            {"id": student.id, "nickname": student.nickname, "name": student.name, "removed": student.removed}
+            for student in sorted(lesson.students.values(), key=lambda student: student.id)
+        ],
+    }
+
+
+def _row(round_: Round, student: Student, means: list[float]) -> Json:
+    leads = [
+        flight.revenue - mean for flight, mean in zip(round_.journey(student).flown, means, strict=False)
+    ]
     lead = round(fmean(leads), 6) if leads else None
-    return {"id": player.id, "nickname": player.nickname, "flown": len(leads), "lead": lead}
+    return {"id": student.id, "nickname": student.nickname, "flown": len(leads), "lead": lead}

@@ -1,15 +1,21 @@
-"""The problems that a game can be played on. A browser picks among them by name, and never names a file."""
+"""The problems that a round can be played on. A browser picks among them by name, and never names a file."""
 
+import tomllib
 import warnings
 from collections.abc import Sequence
+from functools import lru_cache
 from pathlib import Path
 
 from .._model.checks import InputError, unknown
-from .._model.problem import Problem
+from .._model.problem import Problem, cabin_of
 from .._scenarios import SCENARIOS, load_problem
 from ..harness import load_results
+from .bodies import NewRound
+from .lesson import Plan
 from .limits import most_flights
 from .student_view import Json
+
+READY_LESSONS = tomllib.loads(Path(__file__).with_name("lessons.toml").read_text("utf-8"))["lessons"]
 
 
 class Catalogue:
@@ -36,15 +42,12 @@ class Catalogue:
             raise InputError(unknown("scenario", name, problems))
         return problems[name]
 
-    def entry(self, name: str, problem: Problem) -> Json:
-        """A line of the menu."""
-        return {
-            "name": name,
-            "description": problem.description,
-            "capacity": problem.capacity,
-            "fares": problem.fares[::-1],
-            "most_flights": most_flights(problem),
-        }
+    def plan(self, chosen: NewRound, teacher: bool) -> Plan:
+        if chosen.figures:
+            title, problem = "Your own figures", chosen.figures.problem()
+        else:
+            title, problem = chosen.scenario, self.problem(chosen.scenario, teacher)
+        return Plan(title, problem, chosen.mode, chosen.flights, chosen.minutes)
 
     def _add(self, name: str, problem: Problem) -> None:
         try:
@@ -54,3 +57,24 @@ class Catalogue:
         known = self.problems(teacher=True)
         if problem not in known.values():
             self._own[f"{name} ({len(self._own) + 1})" if name in known else name] = problem
+
+
+def summary(name: str, problem: Problem) -> Json:
+    """A problem as the menu shows it, and as the teacher checks it before a round."""
+    return {
+        "name": name,
+        "description": problem.description,
+        "capacity": problem.capacity,
+        "unit": problem.unit,
+        "fares": problem.fares[::-1],
+        "names": problem.names[::-1],
+        "demands": _demands(problem),
+        "most_flights": most_flights(problem),
+    }
+
+
+@lru_cache(maxsize=256)
+def _demands(problem: Problem) -> list[Json]:
+    """Each class's kind of demand, with those of its parameters that are single numbers."""
+    demands = [demand.to_dict(problem.unit, cabin_of(problem).points) for demand in problem.demands[::-1]]
+    return [{key: value for key, value in d.items() if isinstance(value, str | int | float)} for d in demands]

@@ -5,9 +5,12 @@ from .._model.problem import Problem, cabin_of
 
 MAX_REQUEST_BYTES = 16_384
 MAX_NICKNAME = 20
+MAX_NAME = 60
 MAX_PLAYERS = 500
-MAX_CLASS_GAMES = 100
+MAX_LESSONS = 100
 MAX_SOLO_GAMES = 500
+MAX_ROUNDS = 12
+MAX_MINUTES = 180
 MAX_FLIGHTS = 100
 MAX_DECISIONS = 500
 MAX_CLASSES = 30
@@ -23,7 +26,7 @@ class RefusedError(Exception):
 
 
 def most_flights(problem: Problem) -> int:
-    """The longest game on this problem. Raises if it makes no game at all."""
+    """The longest round on this problem. Raises if it makes no game at all."""
     cabin = cabin_of(problem)
     if not 2 <= cabin.classes <= MAX_CLASSES:
         raise InputError(f"a game needs 2 to {MAX_CLASSES} fare classes, not {cabin.classes}")

@@ -25,8 +25,8 @@ class Site:
     own_url: str
     local: bool
 
-    def invitation(self, code: str) -> dict[str, str | bool]:
-        link = f"{self.url}/?game={code}"
+    def invitation(self, code: str, ticket: str = "") -> dict[str, str | bool]:
+        link = f"{self.url}/?game={code}" + (ticket and f"#{ticket}")
         return {"url": self.url, "link": link, "qr": _qr_code(link), "local": self.local}
 
 

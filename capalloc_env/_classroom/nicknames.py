@@ -13,10 +13,15 @@ _BLANKS = "\u115f\u1160\u2800"
 _LATIN_TWINS = str.maketrans("АВЕКМНОРСТУХЅІЈΑΒΕΖΗΙΚΜΝΟΡΤΥΧ", "ABEKMHOPCTYXSIJABEZHIKMNOPTYX")
 
 
-def clean(typed: str) -> str:
-    """The nickname without invisible characters or extra spaces."""
+def tidy(typed: str) -> str:
+    """Any typed name, without invisible characters or extra spaces."""
     spaced = " ".join(unicodedata.normalize("NFKC", typed).split())
-    nickname = " ".join("".join(filter(_is_drawn, spaced)).split())
+    return " ".join("".join(filter(_is_drawn, spaced)).split())
+
+
+def clean(typed: str) -> str:
+    """The tidy nickname, if it is allowed."""
+    nickname = tidy(typed)
     kinds = "".join(unicodedata.category(character)[0] for character in nickname)
     if not set(kinds) & set("LNS"):
         raise InputError("a nickname needs at least one letter, digit or emoji")

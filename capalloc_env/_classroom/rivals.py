@@ -13,7 +13,8 @@ from .._learning.registry import make_learner
 from .._learning.task import Season, Task
 from .._model.checks import Floats, InputError
 from ..harness import Results
-from .game import Game, Journey
+from .journey import Journey
+from .lesson import Round
 
 _BUILT_IN = {
     "optimal": ("The optimum", "knows the forecast"),
@@ -39,44 +40,44 @@ class _WatchedTask(Task):
         return super().sell(levels)
 
 
-def rivals(game: Game, folders: Sequence[Results]) -> list[Rival]:
+def rivals(round_: Round, folders: Sequence[Results]) -> list[Rival]:
     found = []
     for learner, (name, note) in _BUILT_IN.items():
         with suppress(UnsupportedError):
-            found.append(Rival(name, note, _fly(game, _tables_of_learner(game, learner))))
-    return found + [rival for results in folders for rival in _trained(game, results)]
+            found.append(Rival(name, note, _fly(round_, _tables_of_learner(round_, learner))))
+    return found + [rival for results in folders for rival in _trained(round_, results)]
 
 
-def _tables_of_learner(game: Game, name: str) -> list[PolicyTable]:
-    learner, demand, flights = make_learner(name), np.array(game.demand), len(game.demand)
+def _tables_of_learner(round_: Round, name: str) -> list[PolicyTable]:
+    learner, demand, flights = make_learner(name), np.array(round_.luck), len(round_.luck)
     ledger = Ledger(lambda start, stop: demand[start:stop], flights)
-    task = _WatchedTask(game.cabin, learner.sees, ledger, [flights], problem=game.problem)
+    task = _WatchedTask(round_.cabin, learner.sees, ledger, [flights], problem=round_.plan.problem)
     task.sold_under = []
     *_, final = policies(learner, task)
     if not task.sold_under:
-        return [table_of_levels(game.cabin, final)] * flights
-    return [table_of_levels(game.cabin, levels) for levels in task.sold_under]
+        return [table_of_levels(round_.cabin, final)] * flights
+    return [table_of_levels(round_.cabin, levels) for levels in task.sold_under]
 
 
-def _trained(game: Game, results: Results) -> Iterator[Rival]:
+def _trained(round_: Round, results: Results) -> Iterator[Rival]:
     """Each learner's final policy on this very problem, from its lowest seed rather than its luckiest."""
-    names = {name for name, problem in results.problems.items() if problem == game.problem}
+    names = {name for name, problem in results.problems.items() if problem == round_.plan.problem}
     runs = [run for run in results.runs if run.problem in names and run.status == "done"]
     for run in {run.learner: run for run in sorted(runs, key=lambda run: -run.seed)}.values():
         seasons = run.final.seasons
         if seasons or run.learner not in _BUILT_IN:
             with suppress(InputError):  # A policy with memory leaves no table.
-                journey = _fly(game, [results.policy(*run.key)] * len(game.demand))
+                journey = _fly(round_, [results.policy(*run.key)] * len(round_.luck))
                 yield Rival(run.learner, f"trained on {seasons:,} flights" if seasons else "", journey)
 
 
-def _fly(game: Game, tables: list[PolicyTable]) -> Journey:
+def _fly(round_: Round, tables: list[PolicyTable]) -> Journey:
     """`tables` has a policy for each flight. A stochastic one makes the same choices in every debrief."""
-    journey, rng = game.new_journey(), np.random.default_rng(0)
+    journey, rng = round_.new_journey(), np.random.default_rng(0)
     while not journey.finished:
         table, state = tables[len(journey.flown)], (journey.next_class, journey.left)
         held = table.protected[state]
         if table.probabilities is not None:
             held = rng.choice(held, p=table.probabilities[state])
-        journey.protect(int(game.cabin.to_points(held)))
+        journey.protect(int(round_.cabin.to_points(held)))
     return journey

@@ -1,141 +1,140 @@
-"""Everything that changes a game. A change goes to the database first, and then to the game in memory.
+"""Making lessons and running their rounds.
 
 Only the server's event loop calls these methods, so no two of them overlap.
 """
 
-import hashlib
 import secrets
+from collections.abc import Sequence
 
 import numpy as np
 
 from .._model.checks import InputError, whole
 from .._model.market import Market
 from .._model.problem import Problem
-from . import limits, nicknames
-from .game import Game, Mode, Player, Status
+from . import limits
+from .codes import digest, new_code
+from .lesson import Clock, Lesson, Plan, Round, Status, Student
 from .limits import RefusedError
+from .roll import Roll
 from .store import Store
 
 PAST_FLIGHTS = 20
-# No vowels, which could spell a word, and nothing that is misread from the back of a room.
-_CODE_LETTERS = "BCDFGHJKMNPRTVWX3479"
 _CODE_LENGTH = 5
 _NOT_RUNNING = {"waiting": "the game has not started", "paused": "the game is paused"}
 
 
 class School:
-    def __init__(self, store: Store) -> None:
-        self.store = store
-        self._games: dict[str, Game] = {}
+    """`local` says that no other computer can connect."""
+
+    def __init__(self, store: Store, local: bool = True) -> None:
+        self.store, self.roll, self._local = store, Roll(store), local
+        self._lessons: dict[str, Lesson] = {}
 
     def is_teacher(self, key: str) -> bool:
-        return secrets.compare_digest(_digest(key), _digest(self.store.secret))
+        return secrets.compare_digest(digest(key), digest(self.store.secret))
 
-    def game(self, code: str) -> Game:
+    def lesson(self, code: str) -> Lesson:
+        """A round whose time is up is paused. Only the teacher ends it, because that cannot be undone."""
         code = code.upper()
-        game = self._games.get(code) or self.store.load(code)
-        if game is None:
+        lesson = self._lessons.get(code) or self.store.load(code)
+        if lesson is None:
             raise RefusedError(404, "no game has that code")
-        return self._games.setdefault(code, game)
+        round_ = lesson.rounds[lesson.current]
+        if round_.status == "running" and round_.clock.seconds_left == 0:
+            self.store.set_clock(lesson, round_, round_.clock.set("paused"))
+        return self._lessons.setdefault(code, lesson)
 
-    def player(self, game: Game, key: str) -> Player:
-        player = game.players.get(_digest(key))
-        if player is None:
-            raise RefusedError(401, "you have not joined this game")
-        if player.removed:
-            raise RefusedError(403, "the teacher has removed you from this game")
-        if game.solo:
-            self._refuse_spoiler(game.problem)
-        return player
+    def student(self, lesson: Lesson, key: str) -> Student:
+        student = self.roll.student(lesson, key)
+        if lesson.solo:
+            self.refuse_spoiler(key, lesson.rounds[0].plan.problem)
+        return student
+
+    @property
+    def solo_open(self) -> bool:
+        """A solo game's debrief shows the optimum, which a class could read before it plays."""
+        return self._local or self.store.solo_allowed
 
     def fares_in_class(self) -> list[list[float]]:
-        """Solo play at these fares would give away the forecast and the optimum of an unfinished game."""
-        rows = self.store.class_games()
-        return [self.game(row["code"]).problem.fares for row in rows if row["status"] != "ended"]
+        """Solo play at these fares would give away the forecast and the optimum of an unfinished round."""
+        codes = [row["code"] for row in self.store.class_lessons() if row["ended"] < row["rounds"]]
+        rounds = [round_ for code in codes for round_ in self.lesson(code).rounds]
+        return [r.plan.problem.fares for r in rounds if r.status != "ended" and not r.plan.practice]
 
-    def create(
-        self, request: str, title: str, problem: Problem, mode: Mode, flights: int, solo: bool
-    ) -> Game:
-        """The same `request` again gives the same game."""
-        whole(flights, "the number of flights", 1, limits.most_flights(problem))
-        if code := self.store.code_of_request(_digest(request)):
-            return self.game(code)
+    def refuse_spoiler(self, key: str, problem: Problem) -> None:
+        if not (self.solo_open or self.is_teacher(key)):
+            raise RefusedError(423, "playing alone is off on this server; the teacher can turn it on")
+        if problem.fares in self.fares_in_class():
+            raise RefusedError(423, "a class is playing this flight; it opens again when their game ends")
+
+    def create(self, request: str, plans: Sequence[Plan], name: str, currency: str, solo: bool) -> Lesson:
+        """The same `request` again gives the same lesson."""
+        rounds = [_new_round(position, plan) for position, plan in enumerate(plans)]
+        if made := self.store.code_of_request(digest(request)):
+            return self.lesson(made)
         if solo:
-            self._refuse_spoiler(problem)
-            for code in self.store.solo_games()[limits.MAX_SOLO_GAMES - 1 :]:
+            rounds[0].clock = Clock("running")
+            for code in self.store.solo_lessons()[limits.MAX_SOLO_GAMES - 1 :]:
                 self.delete(code)
-        elif len(self.store.class_games()) >= limits.MAX_CLASS_GAMES:
-            raise RefusedError(409, f"the limit is {limits.MAX_CLASS_GAMES} games; delete an old one first")
-        # Seeded by the operating system: there is no seed to keep, or to guess.
-        drawn = Market(problem).draw(np.random.default_rng(), flights + PAST_FLIGHTS).tolist()
-        status: Status = "running" if solo else "waiting"
-        game = Game(self._new_code(), title, problem, mode, drawn[:flights], drawn[flights:], solo, status)
-        self.store.add_game(game, _digest(request))
-        return self.game(game.code)
+        elif len(self.store.class_lessons()) >= limits.MAX_LESSONS:
+            raise RefusedError(409, f"the limit is {limits.MAX_LESSONS} lessons; delete an old one first")
+        while self.store.load(code := new_code(_CODE_LENGTH)):
+            pass
+        self.store.add_lesson(Lesson(code, name, currency, solo, rounds), digest(request))
+        return self.lesson(code)
+
+    def add_round(self, lesson: Lesson, position: int, plan: Plan) -> None:
+        """Sending it again changes nothing."""
+        if 0 <= position < len(lesson.rounds) and lesson.rounds[position].plan == plan:
+            return
+        if lesson.solo or position != len(lesson.rounds):
+            raise RefusedError(409, "that is not the place of this lesson's next round")
+        round_ = _new_round(position, plan)
+        self.store.add_round(lesson.code, round_)
+        lesson.rounds.append(round_)
 
     def delete(self, code: str) -> None:
-        self.store.delete_game(code)
-        self._games.pop(code, None)
+        self.store.delete_lesson(code)
+        self._lessons.pop(code, None)
 
-    def update(self, game: Game, status: Status, joining: bool) -> None:
-        if game.status == "ended" and status != "ended":
-            raise RefusedError(409, "the game has ended, and its answers have been shown")
-        self.store.update_game(game.code, status, joining)
-        game.status, game.joining = status, joining
+    def go_to(self, lesson: Lesson, round_: Round) -> None:
+        """Put another round on the screens. Leaving the practice ends it."""
+        old = lesson.rounds[lesson.current]
+        if old is not round_ and old.status in ("running", "paused"):
+            if not old.plan.practice:
+                raise RefusedError(409, "end this round before going to another")
+            self.set_clock(lesson, old, "ended")
+        self.store.update_lesson(lesson, current=round_.position)
 
-    def join(self, game: Game, key: str, typed: str) -> Player:
-        """A key that has joined already gets its player back."""
-        if _digest(key) not in game.players:
-            nickname = nicknames.clean(typed)
-            _refuse_newcomer(game, nickname)
-            number = self.store.add_player(game.code, _digest(key), nickname)
-            game.players[_digest(key)] = Player(number, nickname, game.new_journey())
-        return self.player(game, key)
+    def set_clock(self, lesson: Lesson, round_: Round, status: Status, seconds: float | None = None) -> None:
+        if status == round_.status and seconds is None:
+            return
+        if round_.status == "ended":
+            raise RefusedError(409, "the round has ended, and its answers have been shown")
+        if round_.position != lesson.current:
+            raise RefusedError(409, "the class is in another round")
+        self.store.set_clock(lesson, round_, round_.clock.set(status, seconds))
 
-    def remove(self, game: Game, number: int) -> None:
-        player = next((player for player in game.players.values() if player.id == number), None)
-        if player is None:
-            raise RefusedError(404, "the game has no such player")
-        self.store.remove_player(player)
-        player.removed = True
-
-    def move(self, game: Game, player: Player, number: int, amount: float) -> None:
-        """Make the player's decision `number`, counted from 0. Sending it again changes nothing."""
-        journey, points = player.journey, int(game.cabin.to_points(amount))
-        if not 0 <= amount <= game.cabin.capacity:
-            raise InputError(f"protect between 0 and {game.cabin.capacity:g}, not {amount:g}")
+    def move(self, round_: Round, student: Student, number: int, amount: float) -> None:
+        """Make the student's decision `number`, counted from 0. Sending it again changes nothing."""
+        journey, points = round_.journey(student), int(round_.cabin.to_points(amount))
+        if not 0 <= amount <= round_.cabin.capacity:
+            raise InputError(f"protect between 0 and {round_.cabin.capacity:g}, not {amount:g}")
         if number < len(journey.moves):
             if journey.moves[number] != points:
                 raise RefusedError(409, "that decision has been made already")
             return
-        if game.status != "running":
-            raise RefusedError(409, _NOT_RUNNING.get(game.status, "the game has ended"))
+        if round_.status != "running":
+            raise RefusedError(409, _NOT_RUNNING.get(round_.status, "the game has ended"))
         if number > len(journey.moves) or journey.finished:
             raise RefusedError(409, "that is not your next decision")
-        self.store.add_move(player, number, points)
-        journey.protect(points)
-
-    def _refuse_spoiler(self, problem: Problem) -> None:
-        if problem.fares in self.fares_in_class():
-            raise RefusedError(423, "a class is playing this flight; it opens again when their game ends")
-
-    def _new_code(self) -> str:
-        while True:
-            code = "".join(secrets.choice(_CODE_LETTERS) for _ in range(_CODE_LENGTH))
-            if self.store.load(code) is None:
-                return code
+        self.store.add_move(student, round_, number, points)
 
 
-def _refuse_newcomer(game: Game, nickname: str) -> None:
-    if game.status == "ended":
-        raise RefusedError(409, "the game has ended")
-    if not game.joining or (game.solo and game.players):
-        raise RefusedError(409, "the game is closed to new players")
-    if len(game.present) >= limits.MAX_PLAYERS:
-        raise RefusedError(409, f"the game is full; the limit is {limits.MAX_PLAYERS} players")
-    if nicknames.outline(nickname) in (nicknames.outline(other.nickname) for other in game.players.values()):
-        raise RefusedError(409, "that nickname, or one very like it, is taken")
-
-
-def _digest(key: str) -> str:
-    return hashlib.sha256(key.encode()).hexdigest()
+def _new_round(position: int, plan: Plan) -> Round:
+    whole(position + 1, "the number of rounds, with the practice,", 1, limits.MAX_ROUNDS)
+    flights = whole(plan.flights, "the number of flights", 1, limits.most_flights(plan.problem))
+    # Seeded by the operating system: there is no seed to keep, or to guess.
+    drawn = Market(plan.problem).draw(np.random.default_rng(), flights + PAST_FLIGHTS).tolist()
+    clock = Clock(seconds=plan.minutes and 60 * plan.minutes)
+    return Round(position, plan, drawn[:flights], drawn[flights:], clock)

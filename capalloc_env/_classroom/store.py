@@ -1,37 +1,22 @@
-"""The database. Each write is committed before it returns, so an acknowledged move outlives a crash."""
+"""The database. A write is committed, then made in memory, so what is acknowledged outlives a crash."""
 
 import json
 import secrets
 import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from .._files.problem_file import problem_from_mapping
 from .._model.checks import InputError
-from .game import Game, Player, Status
-
-FORMAT_VERSION = 1
-_APPLICATION_ID = int.from_bytes(b"CapA")
-_TABLES = """
-CREATE TABLE teacher (secret TEXT NOT NULL);
-CREATE TABLE games (
-    code TEXT PRIMARY KEY, request TEXT NOT NULL UNIQUE, title TEXT NOT NULL, problem TEXT NOT NULL,
-    mode TEXT NOT NULL, demand TEXT NOT NULL, history TEXT NOT NULL, solo INTEGER NOT NULL,
-    status TEXT NOT NULL, joining INTEGER NOT NULL DEFAULT 1,
-    created TEXT NOT NULL DEFAULT (strftime('%Y-%m-%dT%H:%M:%SZ'))
-);
-CREATE TABLE players (
-    id INTEGER PRIMARY KEY, game TEXT NOT NULL REFERENCES games ON DELETE CASCADE, key TEXT NOT NULL,
-    nickname TEXT NOT NULL, removed INTEGER NOT NULL DEFAULT 0, UNIQUE (game, key)
-);
-CREATE TABLE moves (
-    player INTEGER NOT NULL REFERENCES players ON DELETE CASCADE, number INTEGER NOT NULL,
-    protected INTEGER NOT NULL, PRIMARY KEY (player, number)
-) WITHOUT ROWID;
-"""
+from .lesson import Clock, Lesson, Plan, Round, Student
+from .schema import APPLICATION_ID, FORMAT_VERSION, TABLES, UPGRADES
 
 
 class Store:
+    """`found_format` is the format that the file had on opening, and 0 if it was new."""
+
     def __init__(self, path: Path) -> None:
         try:
             # It holds the secret and the future demand. Touching an existing file would drop its lock.
@@ -41,94 +26,176 @@ class Store:
         except (OSError, sqlite3.Error) as error:
             raise InputError(f"cannot open the database {path}: {error}. Choose another with --db") from None
         try:
-            self.secret = self._prepare()
+            self.found_format = self._prepare()
+            self.secret = str(self._value("SELECT secret FROM teacher"))
         except (InputError, sqlite3.Error) as error:
             self.close()
             busy = getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY
             cause = "another program has it open, perhaps another `capalloc class`" if busy else error
             raise InputError(f"cannot use the database {path}: {cause}. Choose another with --db") from None
 
-    def _prepare(self) -> str:
+    def _prepare(self) -> int:
         self._db.row_factory = sqlite3.Row
-        # Games are held in memory too, so a second server on the same file must be kept out.
+        # Lessons are held in memory too, so a second server on the same file must be kept out.
         self._db.execute("PRAGMA locking_mode = EXCLUSIVE")
         owner, version = self._value("PRAGMA application_id"), self._value("PRAGMA user_version")
         if not (owner or version or self._value("SELECT count(*) FROM sqlite_master")):
-            self._db.executescript(
-                f"BEGIN; {_TABLES} INSERT INTO teacher VALUES ('{secrets.token_hex(16)}');"
-                f"PRAGMA application_id = {_APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION}; COMMIT"
-            )
-        elif owner != _APPLICATION_ID:
+            script = f"{TABLES} INSERT INTO teacher (secret) VALUES ('{secrets.token_hex(16)}');"
+        elif owner != APPLICATION_ID:
             raise InputError("it belongs to another program")
-        elif version != FORMAT_VERSION:
+        elif not 1 <= version <= FORMAT_VERSION:
             raise InputError(f"it has format {version}, not {FORMAT_VERSION}; upgrade capalloc-env")
+        else:
+            script = "".join(UPGRADES[old] for old in range(version, FORMAT_VERSION))
         if self._value("PRAGMA quick_check") != "ok":
             raise InputError("it is damaged")
+        if script:
+            self._db.executescript(
+                f"BEGIN; {script} PRAGMA application_id = {APPLICATION_ID};"
+                f"PRAGMA user_version = {FORMAT_VERSION}; COMMIT"
+            )
         self._db.executescript(
             "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA foreign_keys = ON;"
             "BEGIN EXCLUSIVE; COMMIT"
         )
-        return str(self._value("SELECT secret FROM teacher"))
+        return int(version)
+
+    def flush(self) -> None:
+        """Move the latest writes from the `-wal` file into the database itself, so that a copy has them."""
+        self._value("PRAGMA wal_checkpoint")
 
     def close(self) -> None:
         self._db.close()
 
-    def load(self, code: str) -> Game | None:
-        row = self._db.execute("SELECT * FROM games WHERE code = ?", [code]).fetchone()
+    @contextmanager
+    def _transaction(self) -> Iterator[None]:
+        self._db.execute("BEGIN")
+        with self._db:
+            yield
+
+    @property
+    def solo_allowed(self) -> bool:
+        """Whether the teacher has opened solo play to the room."""
+        return bool(self._value("SELECT solo FROM teacher"))
+
+    def allow_solo(self, allowed: bool) -> None:
+        self._db.execute("UPDATE teacher SET solo = ?", [allowed])
+
+    def load(self, code: str) -> Lesson | None:
+        row = self._db.execute("SELECT * FROM lessons WHERE code = ?", [code]).fetchone()
         if row is None:
             return None
-        problem, demand, history = (json.loads(row[column]) for column in ("problem", "demand", "history"))
-        game = Game(
-            code, row["title"], problem_from_mapping(problem), row["mode"], demand, history,
-            solo=bool(row["solo"]), status=row["status"], joining=bool(row["joining"]),
+        rounds = self._db.execute("SELECT * FROM rounds WHERE lesson = ? ORDER BY position", [code])
+        lesson = Lesson(
+            code, row["name"], row["currency"], bool(row["solo"]), list(map(_round, rounds)),
+            current=row["current"], joining=bool(row["joining"]),
         )  # fmt: skip
-        for entry in self._db.execute("SELECT * FROM players WHERE game = ? ORDER BY id", [code]).fetchall():
-            player = Player(entry["id"], entry["nickname"], game.new_journey(), bool(entry["removed"]))
-            moves = "SELECT protected FROM moves WHERE player = ? ORDER BY number"
-            for (points,) in self._db.execute(moves, [player.id]):
-                player.journey.protect(points)
-            game.players[entry["key"]] = player
-        return game
+        for entry in self._db.execute("SELECT * FROM students WHERE lesson = ?", [code]).fetchall():
+            student = lesson.students[entry["key"]] = Student(
+                entry["id"], entry["nickname"], entry["name"], entry["ticket"], bool(entry["removed"])
+            )
+            moves = "SELECT round, protected FROM decisions WHERE student = ? ORDER BY round, number"
+            for position, points in self._db.execute(moves, [student.id]):
+                lesson.rounds[position].journey(student).protect(points)
+        return lesson
 
-    def class_games(self) -> list[dict[str, Any]]:
-        """Newest first."""
-        query = "SELECT code, title, status, created FROM games WHERE NOT solo ORDER BY rowid DESC"
+    def class_lessons(self) -> list[dict[str, Any]]:
+        """Newest first. `status` is the current round's, and a lesson with no name takes that round's."""
+        query = """SELECT code, coalesce(nullif(name, ''), title) AS title, status, created,
+            (SELECT sum(NOT practice) FROM rounds WHERE lesson = code) AS rounds,
+            (SELECT sum(NOT practice AND status = 'ended') FROM rounds WHERE lesson = code) AS ended
+            FROM lessons JOIN rounds ON lesson = code AND position = current
+            WHERE NOT solo ORDER BY lessons.rowid DESC"""
         return [dict(row) for row in self._db.execute(query)]
 
-    def solo_games(self) -> list[str]:
+    def solo_lessons(self) -> list[str]:
         """Their codes, from the most worth keeping to the least: those under way, and the newest, first."""
-        query = """SELECT code FROM games WHERE solo ORDER BY status = 'ended', NOT EXISTS
-            (SELECT 1 FROM players JOIN moves ON player = id WHERE game = code), rowid DESC"""
+        query = """SELECT code FROM lessons JOIN rounds ON lesson = code WHERE solo ORDER BY status = 'ended',
+            NOT EXISTS (SELECT 1 FROM students JOIN decisions ON student = id WHERE students.lesson = code),
+            lessons.rowid DESC"""
         return [code for (code,) in self._db.execute(query)]
 
     def code_of_request(self, request: str) -> str | None:
-        code: str | None = self._value("SELECT code FROM games WHERE request = ?", request)
+        code: str | None = self._value("SELECT code FROM lessons WHERE request = ?", request)
         return code
 
-    def add_game(self, game: Game, request: str) -> None:
-        problem, demand, history = map(json.dumps, (game.problem.to_dict(), game.demand, game.history))
+    def add_lesson(self, lesson: Lesson, request: str) -> None:
+        with self._transaction():
+            self._db.execute(
+                "INSERT INTO lessons (code, request, name, currency, solo) VALUES (?, ?, ?, ?, ?)",
+                [lesson.code, request, lesson.name, lesson.currency, lesson.solo],
+            )
+            for round_ in lesson.rounds:
+                self.add_round(lesson.code, round_)
+
+    def update_lesson(self, lesson: Lesson, **changes: Any) -> None:
+        """Here and in `update_student`, the keywords are both columns and attributes."""
+        self._update("lessons", "code", lesson.code, changes)
+        vars(lesson).update(changes)
+
+    def delete_lesson(self, code: str) -> None:
+        self._db.execute("DELETE FROM lessons WHERE code = ?", [code])
+
+    def add_round(self, code: str, round_: Round) -> None:
+        title, problem, mode, _, minutes, practice = round_.plan
+        layout, luck, history = map(json.dumps, (problem.to_dict(), round_.luck, round_.history))
         self._db.execute(
-            "INSERT INTO games (code, request, title, problem, mode, demand, history, solo, status) "
-            "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            [game.code, request, game.title, problem, game.mode, demand, history, game.solo, game.status],
+            "INSERT INTO rounds VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            [code, round_.position, title, layout, mode, minutes, practice, luck, history, *round_.clock],
         )
 
-    def update_game(self, code: str, status: Status, joining: bool) -> None:
-        self._db.execute("UPDATE games SET status = ?, joining = ? WHERE code = ?", [status, joining, code])
+    def set_clock(self, lesson: Lesson, round_: Round, clock: Clock) -> None:
+        self._db.execute(
+            "UPDATE rounds SET status = ?, seconds = ?, since = ? WHERE lesson = ? AND position = ?",
+            [*clock, lesson.code, round_.position],
+        )
+        round_.clock = clock
 
-    def delete_game(self, code: str) -> None:
-        self._db.execute("DELETE FROM games WHERE code = ?", [code])
+    def add_student(self, lesson: Lesson, key: str, nickname: str, name: str) -> None:
+        self._db.execute(
+            "INSERT INTO students (lesson, key, nickname, name) VALUES (?, ?, ?, ?)",
+            [lesson.code, key, nickname, name],
+        )
+        lesson.students[key] = Student(int(self._value("SELECT last_insert_rowid()")), nickname, name)
 
-    def add_player(self, code: str, key: str, nickname: str) -> int:
-        self._db.execute("INSERT INTO players (game, key, nickname) VALUES (?, ?, ?)", [code, key, nickname])
-        return int(self._value("SELECT last_insert_rowid()"))
+    def update_student(self, student: Student, **changes: Any) -> None:
+        self._update("students", "id", student.id, changes)
+        vars(student).update(changes)
 
-    def remove_player(self, player: Player) -> None:
-        self._db.execute("UPDATE players SET removed = 1 WHERE id = ?", [player.id])
+    def hand_over(self, lesson: Lesson, student: Student, key: str, ticket: str) -> None:
+        """Make `key` the student's. Whoever else had it stays in the lesson, with a key that fits nobody."""
+        keys = {other: held for held, other in lesson.students.items()}
+        with self._transaction():
+            if other := lesson.students.get(key):
+                keys[other] = secrets.token_hex(16)
+                self._update("students", "id", other.id, {"key": keys[other]})
+            self._update("students", "id", student.id, {"key": key, "ticket": ticket})
+        keys[student], student.ticket = key, ticket
+        lesson.students = {held: other for other, held in keys.items()}
 
-    def add_move(self, player: Player, number: int, points: int) -> None:
-        self._db.execute("INSERT INTO moves VALUES (?, ?, ?)", [player.id, number, points])
+    def add_move(self, student: Student, round_: Round, number: int, points: int) -> None:
+        self._db.execute(
+            "INSERT INTO decisions VALUES (?, ?, ?, ?)", [student.id, round_.position, number, points]
+        )
+        round_.journey(student).protect(points)
+
+    def _update(self, table: str, column: str, value: Any, changes: dict[str, Any]) -> None:
+        settings = ", ".join(f"{name} = ?" for name in changes)
+        self._db.execute(f"UPDATE {table} SET {settings} WHERE {column} = ?", [*changes.values(), value])
 
     def _value(self, query: str, *parameters: Any) -> Any:
         row = self._db.execute(query, parameters).fetchone()
         return row[0] if row else None
+
+
+def _round(row: sqlite3.Row) -> Round:
+    layout, luck, history = (json.loads(row[column]) for column in ("problem", "luck", "history"))
+    plan = Plan(
+        row["title"],
+        problem_from_mapping(layout),
+        row["mode"],
+        len(luck),
+        row["minutes"],
+        bool(row["practice"]),
+    )
+    return Round(row["position"], plan, luck, history, Clock(row["status"], row["seconds"], row["since"]))

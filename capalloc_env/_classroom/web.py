@@ -1,7 +1,9 @@
 """The web application: the pages, the routes, and what guards every request."""
 
+import asyncio
 import sqlite3
-from collections.abc import Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 
 from fastapi import FastAPI, Request, Response
@@ -16,7 +18,9 @@ from .catalogue import Catalogue
 from .limits import MAX_REQUEST_BYTES, RefusedError
 from .network import Site
 from .school import School
+from .store import Store
 
+_FLUSH_SECONDS = 2
 _PAGES = Path(__file__).with_name("pages")
 _ENTRANCES = {"student.html": "/", "teacher.html": "/teacher", "projector.html": "/projector"}
 # Not left to `mimetypes`: some Windows registries call scripts plain text, and browsers then refuse them.
@@ -34,7 +38,7 @@ _HEADERS = [
 
 
 def make_app(school: School, catalogue: Catalogue, site: Site) -> FastAPI:
-    app = FastAPI(openapi_url=None)
+    app = FastAPI(openapi_url=None, lifespan=lambda _: _flushing(school.store))
     app.include_router(Api(school, catalogue, site).router())
     for path in _PAGES.iterdir():
         if path.suffix in _MEDIA_TYPES:
@@ -43,6 +47,21 @@ def make_app(school: School, catalogue: Catalogue, site: Site) -> FastAPI:
         app.add_exception_handler(kind, _explain)
     app.add_middleware(_Guard)
     return app
+
+
+@asynccontextmanager
+async def _flushing(store: Store) -> AsyncIterator[None]:
+    """Keeps the database's own file up to date, for the server that is given no time to close it."""
+
+    async def flush() -> None:
+        while True:
+            await asyncio.sleep(_FLUSH_SECONDS)
+            with suppress(sqlite3.Error):  # Nothing is lost, and the next write reports a full disk.
+                store.flush()
+
+    task = asyncio.create_task(flush())
+    yield
+    task.cancel()
 
 
 def _page(path: Path) -> Callable[[Request], Awaitable[Response]]:

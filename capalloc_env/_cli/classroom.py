@@ -1,7 +1,9 @@
 """`capalloc class`."""
 
+import signal
 import sys
-from contextlib import closing, suppress
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -13,6 +15,7 @@ from .terminal import say
 
 if TYPE_CHECKING:
     from .._classroom.network import Site
+    from .._classroom.store import Store
 
 _EXTRA = ("fastapi", "segno", "uvicorn")
 
@@ -20,7 +23,7 @@ _EXTRA = ("fastapi", "segno", "uvicorn")
 def classroom(
     host: Annotated[str, typer.Option(help="0.0.0.0 opens the game to the room.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 8000,
-    db: Annotated[Path, typer.Option(metavar="FILE", help="Where games and the secret are kept.")] = Path(
+    db: Annotated[Path, typer.Option(metavar="FILE", help="Where lessons and the secret are kept.")] = Path(
         "capalloc-class.db"
     ),
     problem: Annotated[
@@ -49,22 +52,48 @@ def classroom(
     with listen(host, port) as listener:
         address, port = listener.getsockname()[:2]
         site = site_of(address, port, url)
-        with closing(Store(db)) as store, suppress(KeyboardInterrupt):
-            app = make_app(School(store), catalogue, site)
-            _welcome(site, store.secret, db)
+        with _until_stopped(), closing(Store(db)) as store:
+            app = make_app(School(store, site.local), catalogue, site)
+            _welcome(site, store, db)
             config = uvicorn.Config(
                 app, log_level="warning", ws="none", timeout_keep_alive=30, timeout_graceful_shutdown=2
             )
             uvicorn.Server(config).run([listener])
 
 
-def _welcome(site: "Site", secret: str, db: Path) -> None:
-    say(f"Teacher:   {site.own_url}/teacher#{secret}")
+@contextmanager
+def _until_stopped() -> Iterator[None]:
+    """SIGTERM and a closed terminal stop the server as Ctrl-C does, so that the database is closed."""
+    before = {signal.SIGTERM: signal.signal(signal.SIGTERM, signal.default_int_handler)}
+    # Under nohup a hang-up is ignored, and stays so.
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        before[signal.SIGHUP] = signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
+    try:
+        with suppress(KeyboardInterrupt):
+            yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def _welcome(site: "Site", store: "Store", db: Path) -> None:
+    from .._classroom.schema import FORMAT_VERSION
+
+    say(f"Teacher:   {site.own_url}/teacher#{store.secret}")
     say(f"Students:  {site.url}")
     say("\nThe teacher's link holds the secret: keep it off the projector.")
     if site.local:
         say("Only this computer can connect. To open the game to the room: capalloc class --host 0.0.0.0")
     else:
         say("Students must be on the same network. If their address is wrong, set it with --url.")
-    say(f"Games are kept in {db}. Ctrl-C stops the server; start it again to carry on.")
+        say(f"Playing alone is {'on' if store.solo_allowed else 'off'}; the teacher's page has the switch.")
+    if not store.found_format:
+        say(f"\nStarted a new, empty database: {db.resolve()}")
+        say("For earlier lessons, start from the folder that you used then, or name their file with --db.")
+    else:
+        lessons = len(store.class_lessons())
+        say(f"\nOpened {db.resolve()}, with {lessons} lesson{'' if lessons == 1 else 's'}.")
+        if store.found_format < FORMAT_VERSION:
+            say(f"It was upgraded, whole, from format {store.found_format} to {FORMAT_VERSION}.")
+    say("Ctrl-C stops the server; start it again to carry on.")
     sys.stdout.flush()

@@ -1,9 +1,85 @@
+import csv
 import re
 import subprocess
 import sys
+from contextlib import ExitStack, closing
 from types import SimpleNamespace
 
 import pytest
+from fastapi.testclient import TestClient
+
+from capalloc_env._classroom import catalogue, network, school, store, web
+
+ANN = "a" * 32
+
+
+class Room:
+    """Calls the routes with any key. Once a lesson is open, paths are that lesson's."""
+
+    def __init__(self, http, secret, games=None):
+        self.http, self.secret, self.school, self.path = http, secret, games, "/api/games"
+
+    def __call__(self, key, method, path="", **body):
+        headers = {"Authorization": f"Bearer {key}"}
+        return self.http.request(method, self.path + path, headers=headers, json=body or None)
+
+    @property
+    def lobby(self):
+        return Room(self.http, self.secret, self.school)
+
+    def open(self, **options):
+        """Ann joins a new lesson, and its first round starts."""
+        options = ({} if "rounds" in options else {"flights": 3}) | options
+        self.code = self(self.secret, "POST", request="1", **options).json()["code"]
+        self.path += f"/{self.code}"
+        self(ANN, "PUT", "/player", nickname="=Ann")
+        self.change(status="running")
+        return self
+
+    def luck(self, position=0):
+        return self.school.lesson(self.code).rounds[position].luck
+
+    def change(self, **body):
+        return self(self.secret, "PATCH", **body)
+
+    def move(self, number, protect=50, key=ANN, **more):
+        return self(key, "POST", "/moves", number=number, protect=protect, **more)
+
+    def play(self, levels, key=ANN):
+        for number, level in enumerate(levels):
+            assert self.move(number, level, key).status_code == 200
+
+    def read(self, path="", key=None):
+        return self(key or self.secret, "GET", path).json()
+
+    def sheet(self, path):
+        return list(csv.DictReader(self(self.secret, "GET", path).content.decode("utf-8-sig").splitlines()))
+
+
+@pytest.fixture
+def connect():
+    return Room
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Starts the application in this process. A second start stops the first, and takes its database."""
+    with ExitStack() as running:
+
+        def restart(host="127.0.0.1", **menu):
+            running.close()
+            kept = running.enter_context(closing(store.Store(tmp_path / "class.db")))
+            site = network.Site(f"http://{host}", f"http://{host}", local=host == "127.0.0.1")
+            games = school.School(kept, site.local)
+            app = web.make_app(games, catalogue.Catalogue(**menu), site)
+            return Room(running.enter_context(TestClient(app)), kept.secret, games)
+
+        yield restart
+
+
+@pytest.fixture
+def room(start):
+    return start()
 
 
 @pytest.fixture
@@ -11,13 +87,13 @@ def serve(tmp_path):
     """Starts real servers on loopback, all on one database."""
     processes = []
 
-    def start(port=0):
+    def launch(port=0):
         command = [sys.executable, "-m", "capalloc_env", "class", "--port", str(port)]
         processes.append(subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True))
         link = re.search(r"(http://127\.0\.0\.1:(\d+))/teacher#(\w+)", processes[-1].stdout.readline())
         return SimpleNamespace(process=processes[-1], url=link[1], port=int(link[2]), secret=link[3])
 
-    yield start
+    yield launch
     for process in processes:
         process.kill()
         process.communicate()

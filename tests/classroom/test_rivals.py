@@ -3,7 +3,7 @@ from pathlib import Path
 import numpy as np
 
 import capalloc_env as ca
-from capalloc_env._classroom.game import Game
+from capalloc_env._classroom.lesson import Clock, Plan, Round
 from capalloc_env._classroom.rivals import rivals
 from oracles import path_revenue
 
@@ -12,8 +12,8 @@ DEMAND = np.random.default_rng(0).integers(0, 9, (100, 3)).tolist()
 
 
 def journeys(scenario):
-    game = Game("BCDFG", scenario, ca.load_problem(scenario), "sales", DEMAND, [], False, "ended")
-    return {rival.name: rival.journey for rival in rivals(game, [RESULTS])}
+    round_ = Round(0, Plan(scenario, ca.load_problem(scenario), "sales", 100), DEMAND, [], Clock("ended"))
+    return {rival.name: rival.journey for rival in rivals(round_, [RESULTS])}
 
 
 def test_a_stored_table_earns_what_brute_force_says():

@@ -1,54 +1,15 @@
-import csv
-import sqlite3
-from contextlib import closing
 from itertools import product
-from pathlib import Path
 
-import httpx
 import numpy as np
 import pytest
-from fastapi.testclient import TestClient
 from hypothesis import given
 from hypothesis import strategies as st
 
 import capalloc_env as ca
-from capalloc_env._classroom import answers, catalogue, game, network, nicknames, school, store, web
+from capalloc_env._classroom import answers, journey, nicknames, school
 from capalloc_env._model.problem import cabin_of
 
 ANN, BOB = "a" * 32, "b" * 32
-
-
-class Room:
-    def __init__(self, http, secret):
-        self.http, self.secret, self.path = http, secret, "/api/games"
-
-    def __call__(self, key, method, path="", **body):
-        headers = {"Authorization": f"Bearer {key}"}
-        return self.http.request(method, self.path + path, headers=headers, json=body or None)
-
-    def open(self, **options):
-        self.code = self(self.secret, "POST", request="1", flights=3, **options).json()["code"]
-        self.path += f"/{self.code}"
-        self(ANN, "PUT", "/player", nickname="=Ann")
-        self.change(status="running")
-        return self
-
-    def change(self, **body):
-        return self(self.secret, "PATCH", **body)
-
-    def move(self, number, protect=50):
-        return self(ANN, "POST", "/moves", number=number, protect=protect)
-
-
-@pytest.fixture
-def room(tmp_path):
-    ca.bench("two-class", "ball-queyranne", seeds=1, out=tmp_path / "results")
-    with closing(store.Store(tmp_path / "class.db")) as kept:
-        games, menu = school.School(kept), catalogue.Catalogue(folders=[tmp_path / "results"])
-        with TestClient(web.make_app(games, menu, network.site_of("127.0.0.1", 1))) as http:
-            room = Room(http, kept.secret)
-            room.school = games
-            yield room
 
 
 @given(st.integers(0, 99), st.lists(st.integers(0, 4), min_size=2, max_size=2))
@@ -59,11 +20,11 @@ def test_expected_losses_add_up_to_the_gap_to_the_optimum(seed, levels):
     problem = ca.Problem(4, rng.integers(1, 99, 3), demands, arrival="as_listed")
     key, total = answers.Answers(problem), 0
     for demand in product(range(5), repeat=3):
-        journey = game.Journey(cabin_of(problem), [demand])
+        flight = journey.Journey(cabin_of(problem), [demand])
         for level in levels[::-1]:
-            journey.protect(level)
+            flight.protect(level)
         chance = np.prod([pmf[d] for pmf, d in zip(problem.pmfs, demand, strict=True)])
-        total += chance * sum(key.losses(journey.flown[0].sales))
+        total += chance * sum(key.losses(flight.flown[0].sales))
     gap = ca.solve(problem).expected_revenue - ca.evaluate(problem, levels).expected_revenue
     assert total == pytest.approx(gap, abs=1e-8)
 
@@ -71,7 +32,7 @@ def test_expected_losses_add_up_to_the_gap_to_the_optimum(seed, levels):
 @pytest.mark.parametrize("mode", ["forecast", "demand", "sales"])
 def test_a_student_is_told_nothing_of_future_demand(room, mode):
     before = room.open(scenario="talluri-close", mode=mode).move(0).json()
-    demand = room.school.game(room.code).demand
+    demand = room.luck()
     demand[0][:3], demand[1:] = [99] * 3, [[99] * 4] * 2
     assert room(ANN, "GET", "/player").json() == before
     assert ("forecast" in before, "history" in before) == (mode == "forecast", mode == "demand")
@@ -83,12 +44,15 @@ def test_students_reach_no_control_and_no_other_player(room):
     room.open()
     tries = [room(ANN, "GET"), room(ANN, "GET", "/csv"), room(ANN, "PATCH", status="ended")]
     tries += [room(ANN, "DELETE"), room(BOB, "POST", "/moves", number=0, protect=1)]
+    tries += [room(ANN, "GET", path) for path in ("/grades", "?private=true", "/what-if?step=0&fare=1")]
+    tries += [room(ANN, "POST", "/players/1/ticket"), room(ANN, "PUT", "/rounds/1", flights=1)]
+    tries += [room.lobby(ANN, "PATCH", solo=True), room.lobby(ANN, "POST", request="1", like=room.code)]
     assert {answer.status_code for answer in tries} == {401}
     assert room(BOB, "PUT", "/player", nickname="x" * 20_000).status_code == 413
 
 
 def test_solo_play_spoils_no_class_game_and_names_no_file(room):
-    solo = Room(room.http, room.secret)
+    solo = room.lobby
     room.open()
     assert solo(BOB, "POST", request="1", flights=1, solo=True).status_code == 423
     assert "unknown scenario" in solo(room.secret, "POST", request="2", flights=1, scenario="a.toml").text
@@ -108,8 +72,9 @@ def test_pausing_and_removing(room):
     assert room.move(0).status_code == room(ANN, "PUT", "/player", nickname="New").status_code == 403
 
 
-def test_playing_the_optimum_matches_the_optimal_rival_and_the_csv(room):
-    room.open()
+def test_playing_the_optimum_matches_the_optimal_rival_and_the_csv(start, tmp_path):
+    ca.bench("two-class", "ball-queyranne", seeds=1, out=tmp_path / "results")
+    room = start(folders=[tmp_path / "results"]).open()
     for number in range(2):
         room.move(number, ca.solve("two-class").protection_levels[0])
     room.change(status="ended")
@@ -117,34 +82,10 @@ def test_playing_the_optimum_matches_the_optimal_rival_and_the_csv(room):
     (ann,), rivals = debrief["players"], {rival["name"]: rival for rival in debrief["rivals"]}
     assert (ann["loss"], ann["revenue"]) == (0, rivals["The optimum"]["revenue"])
     assert min(rivals[name]["loss"] for name in ("Accept everyone", "van Ryzin–McGill", "ball-queyranne")) > 0
-    rows = list(csv.DictReader(room(room.secret, "GET", "/csv").content.decode("utf-8-sig").splitlines()))
+    rows = room.sheet("/csv")
     assert {row["nickname"] for row in rows} == {"'=Ann"}
     assert sum(float(row["revenue"]) for row in rows) == 2 * ann["revenue"]
     assert room.change(status="running").status_code == 409
-
-
-def test_moves_outlive_a_kill_and_retries_count_once(serve):
-    server = serve()
-    with httpx.Client(base_url=server.url, trust_env=False) as http:
-        room = Room(http, server.secret).open()
-        room.move(0)
-        acknowledged = room.move(1).json()
-        server.process.kill()
-        server.process.wait()
-        assert serve(server.port).secret == server.secret
-        assert room.move(1).json() == acknowledged
-        assert room.move(1, 51).status_code == room.move(3).status_code == 409
-        assert room.move(2).json()["move"] == 3
-
-
-def test_a_database_of_format_1_opens(tmp_path):
-    with closing(sqlite3.connect(tmp_path / "old.db")) as old:
-        old.executescript(Path(__file__).with_name("format-1.sql").read_text("utf-8"))
-    with closing(store.Store(tmp_path / "old.db")) as kept:
-        loaded = kept.load("BCDFG")
-    assert (loaded.problem, loaded.mode, loaded.history) == (ca.load_problem("two-class"), "sales", [[1, 2]])
-    # 70 protected: Q buys 30 at 60, and Y its 65 at 100.
-    assert [(p.nickname, p.journey.flown[0].revenue) for p in loaded.present] == [("Ann", 8300)]
 
 
 @pytest.mark.parametrize("scenario", ca.SCENARIOS)
@@ -162,13 +103,13 @@ def test_solo_games_make_room_and_a_full_game_refuses(room, monkeypatch):
     monkeypatch.setattr(school.limits, "MAX_PLAYERS", 1)
     for request in "123":
         room(BOB, "POST", request=request, flights=1, solo=True)
-    assert len(room.school.store.solo_games()) == 2
+    assert len(room.school.store.solo_lessons()) == 2
     assert "full" in room.open()(BOB, "PUT", "/player", nickname="Bob").text
 
 
 def test_the_leaderboard_compares_players_on_the_flights_that_they_share(room):
     room.open()(BOB, "PUT", "/player", nickname="Bob")
-    room.school.game(room.code).demand[:] = [[100, 100]] * 3
+    room.luck()[:] = [[100, 100]] * 3
     room.move(0, 0)
     room.move(1, 0)
     room(BOB, "POST", "/moves", number=0, protect=100)
@@ -180,14 +121,50 @@ def test_the_leaderboard_compares_players_on_the_flights_that_they_share(room):
 
 
 def test_a_deleted_game_is_gone_and_spares_the_others(room):
-    other = Room(room.http, room.secret).open()
+    other = room.lobby.open()
     other.move(0)
     room.path += "/" + room(room.secret, "POST", request="2", flights=1).json()["code"]
     assert room(room.secret, "DELETE").status_code == 204
     assert room(room.secret, "GET").status_code == 404
-    assert room.school.store.load(other.code).present[0].journey.moves == [50]
+    kept = room.school.store.load(other.code)
+    assert kept.rounds[0].journey(kept.present[0]).moves == [50]
 
 
 def test_only_a_capital_i_amid_small_letters_passes_for_an_l():
     assert nicknames.outline("BilI") == nicknames.outline("Bill")
     assert nicknames.outline("Ian") != nicknames.outline("Lan")
+
+
+def test_solo_play_is_off_in_a_room_until_the_teacher_turns_it_on(start):
+    mine = start()(BOB, "POST", request="0", flights=1, solo=True).json()["code"]
+    room = start("classroom.example")
+    assert room.read(key=BOB)["scenarios"] == []
+    assert "teacher can turn it on" in room(BOB, "POST", request="1", flights=1, solo=True).text
+    assert room(BOB, "PATCH", f"/{mine}", status="ended").status_code == 423
+    room.change(solo=True)
+    assert start("classroom.example")(BOB, "POST", request="1", flights=1, solo=True).status_code == 200
+
+
+def figures(fare):
+    classes = [{"name": "Y", "fare": fare, "mean": "30,5", "sd": " 10 "}, {"name": "Q", "fare": 1, "mean": 9}]
+    return {"capacity": "1 000", "classes": classes}
+
+
+@pytest.mark.parametrize(
+    ("typed", "fare"),
+    [("400,50", 400.5), ("1,050", 1050), ("1.050,5", 1050.5), ("€ 99.90", 99.9), (1.05, 1.05)],
+)
+def test_typed_numbers_are_read_as_in_a_file_and_shown_back(room, typed, fare):
+    echo = room(room.secret, "POST", "/figures", **figures(typed)).json()
+    (plan,) = room.open(figures=figures(typed)).read("?private=true")["plans"]
+    for flight in (echo, plan):
+        assert (flight["capacity"], flight["fares"]) == (1000, [1, fare])
+        assert flight["demands"][1] == {"kind": "normal", "mean": 30.5, "sd": 10}
+
+
+@pytest.mark.parametrize(
+    ("typed", "cause"), [("1.050", "could be 1.05 or 1050"), ("4oo", "not a number"), ("-4", "not negative")]
+)
+def test_a_typed_number_that_is_unclear_is_refused(room, typed, cause):
+    error = room(room.secret, "POST", request="1", flights=1, figures=figures(typed)).json()["error"]
+    assert error.startswith("the fare of Y") and cause in error

@@ -56,3 +56,10 @@ def test_a_problem_file_is_offered_to_the_teacher_alone(capalloc):
     assert problem not in menu.problems(teacher=False).values()
     ca.save_problem(ca.Problem(5, [2], [[1]]), "lone.toml")
     assert "lone.toml: a game needs 2 to" in capalloc("class", "--problem", "lone.toml").err
+
+
+def test_the_welcome_says_which_database_it_opened(capalloc, monkeypatch, tmp_path):
+    monkeypatch.setattr("uvicorn.Server.run", lambda *_: None)
+    path = tmp_path.resolve() / "capalloc-class.db"
+    assert f"Started a new, empty database: {path}" in capalloc("class", "--port", 0).out
+    assert f"Opened {path}, with 0 lessons" in capalloc("class", "--port", 0).out

@@ -1,5 +1,5 @@
 // A small SVG chart: axes, and marks placed in data coordinates.
-import { svg } from "./dom.js";
+import { h, svg } from "./dom.js";
 import { number } from "./words.js";
 
 function ticks(low, high, whole) {
@@ -10,32 +10,60 @@ function ticks(low, high, whole) {
   return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, i) => (first + i) * step);
 }
 
+export const roomy = () => (innerWidth > 700 ? { width: 520, height: 340 } : {});
+
+// From the least to the greatest of some values, with room around them.
+export function span(values, least = 1) {
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  const margin = 0.1 * Math.max(high - low, least);
+  return [low - margin, high + margin];
+}
+
 // `draw` is given the drawing functions and returns the marks. Without a `yLabel` there is no y axis.
-export function chart({ title, x: [x0, x1], top, xLabel, yLabel, whole, width = 360, height = 260 }, draw) {
-  const [left, right, roof, floor] = [yLabel ? 44 : 12, width - 14, yLabel ? 26 : 6, height - 36];
+export function chart({ title, xLabel, yLabel, whole, width = 360, height = 260, ...ranges }, draw) {
+  const [[x0, x1], [y0, y1]] = [ranges.x, ranges.y];
+  const yTicks = yLabel ? ticks(y0, y1) : [];
+  const left = 12 + 7 * Math.max(0, ...yTicks.map((value) => number(value).length));
+  const [right, roof, floor] = [width - 14, yLabel ? 26 : 6, height - (xLabel ? 36 : 20)];
   const x = (value) => left + ((value - x0) / (x1 - x0)) * (right - left);
-  const y = (value) => floor - (value / top) * (floor - roof);
+  const y = (value) => floor - ((value - y0) / (y1 - y0)) * (floor - roof);
   const text = (px, py, anchor, words, kind) =>
     svg("text", { x: px, y: py, "text-anchor": anchor, class: kind }, words);
   const rule = (value, kind) => svg("line", { x1: left, x2: right, y1: y(value), y2: y(value), class: kind });
   const pen = {
     rule,
+    upright: (a, kind) => svg("line", { x1: x(a), x2: x(a), y1: roof, y2: floor, class: kind }),
     line: (points, kind) =>
       svg("polyline", { points: points.map(([a, b]) => `${x(a)},${y(b)}`).join(" "), class: kind }),
     dot: (a, b, r, kind) => svg("circle", { cx: x(a), cy: y(b), r, class: kind }),
     bar: (from, to, value, kind) =>
       svg("rect", { x: x(from), width: x(to) - x(from), y: y(value), height: floor - y(value), class: kind }),
-    label: (a, b, anchor, words, kind) => text(x(a), y(b) - 6, anchor, words, `label ${kind}`),
+    // The words run towards the middle, above their point or below it.
+    label(a, b, words, kind, below = false) {
+      const side = x(a) > width / 2 ? -1 : 1;
+      return text(
+        x(a) + 5 * side,
+        y(b) + (below ? 18 : -7),
+        side < 0 ? "end" : "start",
+        words,
+        `label ${kind}`,
+      );
+    },
   };
   return svg(
     "svg",
     { viewBox: `0 0 ${width} ${height}`, class: "chart", role: "img", "aria-label": title },
-    yLabel &&
-      ticks(0, top).map((value) => [rule(value, "grid"), text(left - 6, y(value) + 4, "end", number(value))]),
+    yTicks.map((value) => [rule(value, "grid"), text(left - 6, y(value) + 4, "end", number(value))]),
     yLabel && text(0, 12, "start", yLabel),
     ticks(x0, x1, whole).map((value) => text(x(value), floor + 15, "middle", number(value))),
-    text((left + right) / 2, height - 3, "middle", xLabel),
-    rule(0, "axis"),
+    xLabel && text((left + right) / 2, height - 3, "middle", xLabel),
+    rule(y0, "axis"),
     draw(pen),
   );
 }
+
+// A page of the debrief: a picture, and words beside it.
+export const slide = (title, picture, ...words) => [
+  h("h1", {}, title),
+  h("div", { class: "slide" }, picture, h("div", {}, words)),
+];

@@ -1,95 +1,35 @@
 // The debrief, as tabs: for a student, for the teacher and for the projector.
-import { card, h, hint, put, row, table } from "./dom.js";
-import { figure } from "./flight.js";
-import { choices, seatValue } from "./lessons.js";
-import { count, money, number, percent, signed, sum } from "./words.js";
+import { choices, hiddenDemand } from "./choices.js";
+import { card, h, put } from "./dom.js";
+import { rule } from "./rule.js";
+import { skillAndLuck, standings, yours } from "./standings.js";
 
-function standings(data, leaders) {
-  const entries = [...data.players.slice(0, leaders), ...data.rivals].sort((a, b) => a.loss - b.loss);
-  const short = (entry) => entry.flights < data.flights && count(entry.flights, "flight");
-  const name = (entry) => [
-    h("span", { class: "rank" }, entry.rank ?? "◆"),
-    h("bdi", {}, entry.name),
-    h("small", {}, [entry.note, short(entry)].filter(Boolean).join(", ")),
-  ];
-  return [
-    h("h1", {}, "Skill or luck?"),
-    table(
-      ["Per flight", "Expected loss", "Luck", "Revenue", "Against optimum"],
-      entries.map((entry) =>
-        row(
-          [
-            name(entry),
-            h("strong", {}, money(entry.loss)),
-            signed(entry.luck),
-            money(entry.revenue),
-            percent(entry.share),
-          ],
-          { class: entry.you ? "you" : entry.rank ? null : "rival" },
-        ),
-      ),
-    ),
-    hint(
-      `Perfect play expects ${money(data.expected_revenue)} a flight. Expected loss is what the decisions gave up on average, whoever turned up; luck is the rest. The last column compares revenue on the same flights.`,
-    ),
-  ];
-}
-
-function yours(data) {
-  const me = data.players.find(({ you }) => you);
-  const flights = data.yours.map((flight, i) => [
-    row([`Flight ${i + 1}`, "", "", money(sum(flight.losses)), money(flight.revenue)], { class: "group" }),
-    flight.losses.map((loss, step) =>
-      row([
-        `from ${data.classes[step].name}`,
-        number(flight.protected[step]),
-        number(data.decisions[step].level),
-        money(loss),
-        "",
-      ]),
-    ),
-  ]);
-  return [
-    h("h1", {}, data.solo ? "Your result" : `You are number ${me.rank} of ${data.ranked} on skill`),
-    h(
-      "div",
-      { class: "figures" },
-      figure(money(me.revenue), "revenue a flight"),
-      figure(money(me.loss), "expected loss"),
-      figure(signed(me.luck), "luck"),
-    ),
-    h(
-      "p",
-      {},
-      `Perfect play expects ${money(data.expected_revenue)} a flight. Your decisions gave up ${money(me.loss)} of that, and chance ${me.luck < 0 ? "took" : "added"} ${money(Math.abs(me.luck))}. You earned ${percent(me.share)} of what the optimum did on the same flights.`,
-    ),
-    table(["Decision", "You protected", "Best", "Expected loss", "Revenue"], flights),
-  ];
-}
-
-export function debrief(data, { leaders = 10, focus = false } = {}) {
+// With `ask`, which fetches from the lesson's routes, the rule has its "what if?" control.
+export function debrief(data, { leaders = 10, focus = false, ask = null } = {}) {
+  // A tab about one class at a time: the steps that it offers, and the one that it opens at.
+  function stepped(steps, step, page) {
+    const onchange = (event) => ((step = steps[event.target.selectedIndex]), draw());
+    const option = (i) => h("option", { selected: i === step }, `When ${data.classes[i].name} books`);
+    return () => [
+      steps.length > 1 && h("select", { id: "decision", "aria-label": "Class", onchange }, steps.map(option)),
+      page(data, step, ask),
+    ];
+  }
+  const [decisions, classes, flown] = [[...data.decisions.keys()], [...data.classes.keys()], data.ranked > 0];
+  const hidden = (step) =>
+    data.demand[step].reduce((total, { wanted, sold }) => total + wanted - sold, 0) * data.classes[step].fare;
+  const mostHidden = classes.reduce((most, step) => (hidden(step) >= hidden(most) ? step : most));
   const tabs = [
     data.yours.length > 0 && ["You", () => yours(data)],
     ["Standings", () => standings(data, leaders)],
-    ["Choices", () => [picker(), choices(data, step)]],
-    ["The rule", () => [picker(), seatValue(data, step)]],
+    data.ranked > 1 && ["Skill or luck", () => skillAndLuck(data)],
+    flown && data.mode === "sales" && ["Hidden demand", stepped(classes, mostHidden, hiddenDemand)],
+    flown && ["Choices", stepped(decisions, decisions.at(-1), choices)],
+    ["The rule", stepped(decisions, decisions.at(-1), rule)],
   ].filter(Boolean);
-  let [current, step] = [0, data.decisions.length - 1];
   const node = h("div", { class: "debrief" });
+  let current = 0;
 
-  function picker() {
-    const onchange = (event) => ((step = event.target.selectedIndex), draw());
-    return (
-      data.decisions.length > 1 &&
-      h(
-        "select",
-        { id: "decision", "aria-label": "Decision", onchange },
-        data.decisions.map((_, i) =>
-          h("option", { selected: i === step }, `When ${data.classes[i].name} books`),
-        ),
-      )
-    );
-  }
   function open(index) {
     current = (index + tabs.length) % tabs.length;
     draw();

@@ -38,6 +38,10 @@ export function notify(message = "") {
 
 export const card = (...children) => h("section", { class: "card" }, children);
 export const hint = (...children) => h("p", { class: "hint" }, children);
+export const lead = (...children) => h("p", { class: "lead" }, children);
+export const narrow = (...children) => h("div", { class: "narrow" }, children);
+export const figure = (value, label) => h("div", {}, h("strong", {}, value), h("span", {}, label));
+export const figures = (...children) => h("div", { class: "figures" }, children);
 export const field = (label, control) => h("label", { class: "field" }, h("span", {}, label), control);
 
 export function table(headers, rows) {
@@ -60,17 +64,29 @@ export const row = (cells, attributes = {}) =>
     cells.map((cell) => h("td", {}, cell)),
   );
 
+// The second click of a double click would undo the first.
+export function button(id, label, action, attributes = {}) {
+  const onclick = async (event) => {
+    try {
+      if (event.detail < 2) await action();
+    } catch (error) {
+      notify(error.message);
+    }
+  };
+  return h("button", { id, type: "button", onclick, ...attributes }, label);
+}
+
 // A form that is sent once however often it is tapped. For `delay` ms it ignores taps altogether, because
 // those were meant for the screen before.
 export function form({ label, submit, delay = 0, focus = false }, ...children) {
-  const button = h("button", { class: "primary", "data-focus": focus }, label);
+  const send = h("button", { class: "primary", "data-focus": focus }, label);
   const problem = h("p", { class: "problem", role: "alert" });
-  const setBusy = (busy) => button.setAttribute("aria-disabled", busy);
+  const setBusy = (busy) => send.setAttribute("aria-disabled", busy);
   setBusy(delay > 0);
   if (delay) setTimeout(() => setBusy(false), delay);
   async function onsubmit(event) {
     event.preventDefault();
-    if (button.getAttribute("aria-disabled") === "true") return;
+    if (send.getAttribute("aria-disabled") === "true") return;
     setBusy(true);
     problem.textContent = "";
     try {
@@ -81,5 +97,5 @@ export function form({ label, submit, delay = 0, focus = false }, ...children) {
     setBusy(false);
   }
   const onkeydown = (event) => event.key === "Enter" && event.repeat && event.preventDefault();
-  return h("form", { onsubmit, onkeydown }, children, problem, button);
+  return h("form", { onsubmit, onkeydown }, children, problem, send);
 }

@@ -1,108 +1,135 @@
-// The form for a new game, for the teacher or for one player alone.
-import { randomKey } from "./api.js";
-import { field, form, h, hint, put, row, table } from "./dom.js";
-import { MODES, money, number } from "./words.js";
+// The form for one round, for the teacher or for one player alone.
+import { field, h, hint, put, row, table } from "./dom.js";
+import { MODES, number, price, seats } from "./words.js";
 
-const EXAMPLE = [
-  ["Business", 400, 30, 10],
-  ["Economy", 150, 90, 20],
-];
+const TYPING_MS = 300;
+const EXAMPLE = {
+  capacity: 100,
+  classes: [
+    { name: "Business", fare: 400, mean: 30, sd: 10 },
+    { name: "Economy", fare: 150, mean: 90, sd: 20 },
+  ],
+};
+const PARAMETERS = { sd: "deviation" };
 
-function typedFigures() {
+// A flight as the server understood it.
+export function flightTable(flight) {
+  const demand = ({ kind, ...numbers }) =>
+    [
+      kind,
+      ...Object.entries(numbers).map(([key, value]) => `${PARAMETERS[key] ?? key} ${number(value)}`),
+    ].join(", ");
+  return [
+    h("p", {}, `${seats(flight, flight.capacity)}, with the classes in the order of booking:`),
+    table(
+      ["Class", "Fare", "Demand"],
+      flight.names.map((name, i) => row([name, price(flight.fares[i]), demand(flight.demands[i])])),
+    ),
+  ];
+}
+
+// The numbers go to the server as typed, because a number box drops the comma of 400,50 without a word.
+function typedFigures(api, start) {
   const amount = (label, value, required = true) =>
-    h("input", { type: "number", min: 0, step: "any", value, required, "aria-label": label });
-  function line([name, fare, mean, sd]) {
+    h("input", { inputmode: "decimal", maxlength: 30, value, required, "aria-label": label });
+  function line({ name, fare, mean, sd }) {
+    const remove = () => (node.remove(), add.focus(), changed());
     const node = row([
       h("input", { value: name, required: true, maxlength: 30, "aria-label": "Class" }),
       amount("Fare", fare),
       amount("Mean demand", mean),
       amount("Standard deviation", sd, false),
-      h(
-        "button",
-        { type: "button", "aria-label": "Remove this class", onclick: () => (node.remove(), add.focus()) },
-        "×",
-      ),
+      h("button", { type: "button", "aria-label": "Remove this class", onclick: remove }, "×"),
     ]);
     return node;
   }
-  const capacity = h("input", { type: "number", min: 1, value: 100, required: true });
-  const classes = table(["Class", "Fare", "Mean demand", "Std dev.", ""], EXAMPLE.map(line));
-  const body = classes.querySelector("tbody");
+  const capacity = amount("Seats", start.capacity);
+  const classes = table(["Class", "Fare", "Mean demand", "Std dev.", ""], start.classes.map(line));
+  const [body, echo] = [classes.querySelector("tbody"), h("div", { class: "echo", role: "status" })];
   const add = h(
     "button",
-    { type: "button", onclick: () => body.appendChild(line([])).querySelector("input").focus() },
+    { type: "button", onclick: () => body.appendChild(line({})).querySelector("input").focus() },
     "Add a class",
   );
   function readClass(node) {
-    const [name, ...numbers] = Array.from(node.querySelectorAll("input"), (input) => input.value);
-    const [fare, mean, sd] = numbers.map((text) => (text === "" ? null : Number(text)));
-    return { name, fare, mean, sd };
+    const [name, fare, mean, sd] = Array.from(node.querySelectorAll("input"), (input) => input.value);
+    return { name, fare, mean, sd: sd.trim() || null };
   }
+  const read = () => ({ capacity: capacity.value, classes: Array.from(body.rows, readClass) });
+  let latest;
+  function changed() {
+    clearTimeout(latest);
+    const mine = (latest = setTimeout(async () => {
+      const answer = body.querySelector(":invalid")
+        ? hint("Fill in every class.")
+        : await api("POST", "/figures", read()).then(flightTable, ({ message }) =>
+            h("p", { class: "problem" }, message),
+          );
+      if (mine === latest) put(echo, h("h3", {}, "Read as"), answer);
+    }, TYPING_MS));
+  }
+  const note = hint(
+    "The lowest fare books first. Demand is normal, or Poisson if you leave its deviation empty.",
+  );
   return {
-    node: [
-      field("Seats", capacity),
-      classes,
-      add,
-      hint("The lowest fare books first. Demand is normal, or Poisson if you leave its deviation empty."),
-    ],
-    read: () => ({ capacity: Number(capacity.value), classes: Array.from(body.rows, readClass) }),
+    node: h("div", { oninput: changed }, field("Seats", capacity), classes, add, note, echo),
+    read,
+    changed,
   };
 }
 
-function modePicker(solo) {
-  return h(
-    "fieldset",
-    {},
-    h("legend", {}, solo ? "What you see" : "What students see"),
-    Object.entries(MODES).map(([value, [name, meaning]]) =>
-      h(
-        "label",
-        { class: "option" },
-        h("input", { type: "radio", name: "mode", value, checked: value === "forecast" }),
-        h("span", {}, name, h("small", {}, meaning)),
-      ),
-    ),
-  );
-}
-
-export function setup(api, scenarios, solo) {
-  const [figures, details, modes, request] = [typedFigures(), h("div"), modePicker(solo), randomKey()];
-  const flights = h("input", { type: "number", min: 1, value: 10, required: true });
+// `start` is a round as the server takes it.
+export function roundForm(api, scenarios, { solo = false, start = {} }) {
+  const [figures, details, meaning] = [typedFigures(api, start.figures ?? EXAMPLE), h("div"), hint()];
+  const flights = h("input", { type: "number", min: 1, value: start.flights ?? 10, required: true });
+  const minutes = h("input", {
+    type: "number",
+    min: 1,
+    max: 180,
+    value: start.minutes,
+    placeholder: "no timer",
+  });
   const menu = h(
     "select",
     { onchange: describe },
-    scenarios.map(({ name }) => h("option", {}, name)),
-    !solo && h("option", {}, "Type my own figures…"),
+    scenarios.map(({ name }) => h("option", { selected: name === start.scenario }, name)),
+    !solo && h("option", { selected: "figures" in start }, "Type my own figures…"),
+  );
+  const mode = h(
+    "select",
+    { onchange: describe },
+    Object.entries(MODES).map(([value, [name]]) =>
+      h("option", { value, selected: value === start.mode }, name),
+    ),
   );
   function describe() {
     const chosen = scenarios[menu.selectedIndex];
     flights.max = chosen?.most_flights ?? "";
-    const about =
-      chosen && `Capacity ${number(chosen.capacity)}; fares ${chosen.fares.map(money).join(" → ")}`;
-    put(details, chosen ? hint(chosen.description && [chosen.description, h("br")], about) : figures.node);
+    meaning.textContent = MODES[mode.value][1];
+    if (!chosen) return (put(details, figures.node), figures.changed());
+    const about = `${seats(chosen, chosen.capacity)}; fares ${chosen.fares.map(price).join(" → ")}`;
+    put(details, hint(chosen.description && [chosen.description, h("br")], about));
   }
-  async function submit() {
-    const problem = scenarios[menu.selectedIndex]
-      ? { scenario: scenarios[menu.selectedIndex].name }
-      : { figures: figures.read() };
-    const mode = modes.querySelector(":checked").value;
-    const { code } = await api("POST", "", {
-      ...problem,
-      request,
-      mode,
+  function read() {
+    const chosen = scenarios[menu.selectedIndex];
+    return {
+      ...(chosen ? { scenario: chosen.name } : { figures: figures.read() }),
+      mode: mode.value,
       flights: Number(flights.value),
-      solo,
-    });
-    location.search = `?game=${code}`;
+      minutes: Number(minutes.value) || null,
+    };
   }
   describe();
-  return form(
-    { label: solo ? "Play alone" : "Create the game", submit },
+  const node = h(
+    "div",
+    {},
     field("Scenario", menu),
     details,
-    field("Flights", flights),
-    modes,
+    field(solo ? "What you see" : "What students see", mode),
+    meaning,
+    h("div", { class: "pair" }, field("Flights", flights), !solo && field("Minutes", minutes)),
   );
+  return { node, read, describe };
 }
 
 // The back button must not bring back a form whose request has been used.

@@ -1,6 +1,8 @@
 // What the teacher's page and the projector share: signing in, and following a game.
 import { client, sleep, stored } from "./api.js";
-import { card, field, form, h, hint, show } from "./dom.js";
+import { card, field, form, h, hint, narrow, show } from "./dom.js";
+import { setTimer } from "./timer.js";
+import { STATUSES, useCurrency } from "./words.js";
 
 const POLL_MS = 1000;
 
@@ -29,9 +31,7 @@ function askSecret(done) {
     done(session);
   }
   show(
-    h(
-      "div",
-      { class: "narrow" },
+    narrow(
       card(
         h("h1", {}, "For the teacher"),
         form(
@@ -45,16 +45,19 @@ function askSecret(done) {
 }
 
 // Calls `draw` with the board whenever it changes. Gives a function that looks again at once.
-export function follow(api, draw) {
+export function follow(api, draw, query = "") {
   let last;
   async function look() {
     try {
-      const board = await api("GET", gamePath);
-      if (JSON.stringify(board) === last) return;
-      last = JSON.stringify(board);
+      const board = await api("GET", gamePath + query);
+      useCurrency(board.currency);
+      setTimer(board);
+      const state = JSON.stringify({ ...board, seconds: board.seconds && true });
+      if (state === last) return;
+      last = state;
       await draw(board);
     } catch (error) {
-      if (last !== null) show(card(h("h1", {}, error.message), h("a", { href: "/teacher" }, "All games")));
+      if (last !== null) show(card(h("h1", {}, error.message), h("a", { href: "/teacher" }, "All lessons")));
       last = null;
     }
   }
@@ -64,6 +67,9 @@ export function follow(api, draw) {
   })();
   return look;
 }
+
+export const badge = ({ status, seconds }) =>
+  h("span", { class: `badge ${status}` }, seconds === 0 ? "Time is up" : STATUSES[status]);
 
 export const progress = (board, player) =>
   h(

@@ -1,69 +1,22 @@
 // The student's page: join, wait, play, and read the debrief. The server holds all progress.
 import { client, randomKey, sleep, stored } from "./api.js";
+import { briefing } from "./briefing.js";
 import { debrief } from "./debrief.js";
-import { card, field, form, h, hint, show } from "./dom.js";
-import { decision, departure } from "./flight.js";
-import { setup } from "./setup.js";
-import { count, seats } from "./words.js";
+import { button, card, field, figure, figures, form, h, hint, narrow, put, row, show, table } from "./dom.js";
+import { decision, departure, earned, record } from "./flight.js";
+import { askToJoin, nameBox, welcome } from "./join.js";
+import { setTimer, timer } from "./timer.js";
+import { hasDebrief, isPractice, money, percent, title, useCurrency } from "./words.js";
 
 const POLL_MS = 2000;
-const RULES =
-  "Cheap fares book early, and dear ones late. Sell too much early and you turn away your best customers; hold back too much and you fly with empty seats.";
 
 const api = client(stored("key") ?? stored("key", randomKey()));
 const code = new URLSearchParams(location.search).get("game")?.trim().toUpperCase();
 const call = (method, path, body) => api(method, `/${encodeURIComponent(code)}${path}`, body);
-const home = () => h("p", {}, h("a", { href: "/" }, "Join another game, or play alone"));
-const message = (title, ...rest) =>
-  show(h("div", { class: "narrow" }, card(h("h1", { tabindex: -1, "data-focus": true }, title), rest)));
+const home = () => h("p", {}, h("a", { href: "/" }, "Join another class, or play alone"));
+const heading = (...words) => h("h1", { tabindex: -1, "data-focus": true }, words);
 
-let game;
-
-async function welcome() {
-  const { scenarios } = await api("GET", "");
-  const typed = h("input", {
-    class: "code",
-    required: true,
-    pattern: "\\s*[A-Za-z0-9]{5}\\s*",
-    title: "The five characters on the projector",
-    autocomplete: "off",
-    autocapitalize: "characters",
-    spellcheck: "false",
-    "data-focus": true,
-  });
-  const last = stored("game");
-  show(
-    h(
-      "div",
-      { class: "narrow" },
-      card(
-        h("h1", {}, "Fill the flight"),
-        h("p", {}, RULES),
-        form(
-          { label: "Find my class", submit: () => (location.search = `?game=${typed.value.trim()}`) },
-          field("Class code", typed),
-        ),
-        last && h("p", {}, h("a", { href: `/?game=${last}` }, `Back to your last game, ${last}`)),
-      ),
-      card(h("details", {}, h("summary", {}, "No class? Play alone"), setup(api, scenarios, true))),
-    ),
-  );
-}
-
-function askNickname() {
-  const typed = h("input", { required: true, maxlength: 20, autocomplete: "off", "data-focus": true });
-  const submit = async () => play(await call("PUT", "/player", { nickname: typed.value }));
-  show(
-    h(
-      "div",
-      { class: "narrow" },
-      card(
-        h("h1", {}, `Join game ${code}`),
-        form({ label: "Join", submit }, field("Nickname", typed), hint("The whole class will see it.")),
-      ),
-    ),
-  );
-}
+let game, screen, departed;
 
 async function endSolo() {
   await call("PATCH", "", { status: "ended" });
@@ -72,67 +25,153 @@ async function endSolo() {
 
 async function decide(protect) {
   try {
-    await accept(await call("POST", "/moves", { number: game.move, protect }));
+    await accept(await call("POST", "/moves", { round: game.round, number: game.move, protect }));
   } catch (error) {
     if (error.status === 422 || error.status >= 500) throw error;
     await refresh();
   }
 }
 
-async function render(departed) {
-  if (game.status === "ended") return show(debrief(await call("GET", "/debrief")), home());
-  if (game.status === "waiting") {
-    const task = `You will sell ${seats(game, game.capacity)} on each of ${count(game.flights, "flight")}. Everyone meets the same passengers.`;
-    return message(
+function gradeName() {
+  const [name, note] = [nameBox(game.name), hint("Only the teacher sees it.")];
+  async function submit() {
+    await accept(await call("PUT", "/player", { name: name.value }));
+    note.textContent = "Saved. Only the teacher sees it.";
+  }
+  const edit = form({ label: "Save", submit }, field("Name or student number", name), note);
+  return card(h("details", {}, h("summary", {}, "Your name on the grade sheet"), edit));
+}
+
+// It fills in after the screen is shown.
+function earlierRounds() {
+  const node = h("div");
+  async function line({ label }, position) {
+    if (position === game.round || !hasDebrief(game.rounds[position])) return null;
+    const data = await call("GET", `/debrief?round=${position}`);
+    const me = data.players.find(({ you }) => you);
+    const open = () => show(button("back", "Back to the lesson", render, { class: "back" }), debrief(data));
+    const link = button(`round-${position}`, label, open, { class: "quiet" });
+    return row([link, percent(me?.skill), me ? `${me.rank} of ${data.ranked}` : "–"]);
+  }
+  Promise.all(game.rounds.map(line)).then(
+    (rows) =>
+      rows.some(Boolean) &&
+      put(node, card(h("h2", {}, "Your rounds"), table(["Debrief", "Skill", "Place"], rows))),
+    () => {}, // The next poll says what is wrong.
+  );
+  return node;
+}
+
+function wait(words, ...rest) {
+  const flights = game.flown.length;
+  const score = figures(
+    figure(money(earned(game)), "earned"),
+    figure(money(earned(game) / flights), "a flight"),
+    figure(`${flights} of ${game.flights}`, "flights"),
+  );
+  show(
+    narrow(
+      h("header", { class: "bar" }, h("strong", {}, title(game)), timer()),
+      card(heading(words), flights > 0 && score, rest),
+      record(game),
+      earlierRounds(),
+      gradeName(),
+    ),
+  );
+}
+
+async function review() {
+  const [shown, data] = [screen, await call("GET", `/debrief?round=${game.round}`)];
+  if (shown !== screen) return;
+  const more = game.rounds.some(({ status }) => status !== "ended");
+  show(
+    debrief(data, { ask: game.solo && ((query) => call("GET", query)) }),
+    !game.solo && [earlierRounds(), gradeName()],
+    more ? hint("The next round opens here when the teacher is ready.") : home(),
+  );
+}
+
+async function render() {
+  const [over, finished] = [game.status === "ended", game.flown.length === game.flights];
+  if (hasDebrief(game.rounds[game.round])) return review();
+  if (game.status === "waiting")
+    return wait(
       ["You are in, ", h("bdi", {}, game.nickname)],
-      h("p", {}, RULES),
-      h("p", {}, task),
+      briefing(game),
       hint("Waiting for the teacher to start…"),
     );
-  }
-  if (game.status === "paused")
-    return message("Paused", hint("The game goes on from here when the teacher is ready."));
-  if (departed) return show(departure(game, () => render(false)));
-  if (game.flown.length < game.flights) {
+  if (game.status === "paused" && !finished)
+    return wait(
+      game.seconds === 0 ? "Time is up" : "Paused",
+      hint("Your place is kept. Wait for the teacher."),
+    );
+  if (departed && !over) return show(departure(game, () => ((departed = false), render())));
+  if (isPractice(game) && (over || finished))
+    return wait(
+      "That was the practice",
+      h("p", {}, "It does not count. The first round opens here when the teacher is ready."),
+    );
+  if (!finished) {
     const stop = () => confirm("End this game and see the debrief?") && endSolo();
     return show(
       decision(game, decide),
-      game.solo && h("button", { class: "quiet", onclick: stop }, "End the game now"),
+      game.solo && button("stop", "End the game now", stop, { class: "quiet" }),
     );
   }
   if (game.solo) return endSolo();
-  message(
+  wait(
     "All flights flown",
-    h("p", {}, "Was it skill or luck? The debrief opens here when the teacher ends the game."),
+    h("p", {}, "Was it skill or luck? The debrief opens here when the teacher ends the round."),
   );
 }
 
 async function accept(state) {
+  const same = state?.round === game?.round && state?.nickname === game?.nickname;
   // A slow poll can be overtaken by a move, and a move by a poll.
-  if (!state || state.version === game?.version || state.move < game?.move) return;
-  const departed = state.move > 0 && !state.boarding.length && state.move !== game?.move;
+  if (!state || (same && state.move < game.move)) return;
+  if (!same || state.move !== game.move) departed = state.move > 0 && !state.boarding.length;
+  if (!game) stored("game", code);
   game = state;
-  await render(departed);
+  useCurrency(game.currency);
+  setTimer(game);
+  if (screen !== (screen = [game.nickname, game.round, game.status, game.move, game.seconds === 0].join()))
+    await render();
+}
+
+async function join(body) {
+  await accept(await call("PUT", "/player", body));
+}
+
+function turnAway(error) {
+  game = undefined;
+  if (screen === (screen = error.message)) return;
+  if (error.status === 401) askToJoin(code, join);
+  else show(narrow(card(heading(error.message), home())));
 }
 
 async function refresh() {
+  const before = game;
   try {
     await accept(await call("GET", `/player?seen=${game?.version ?? ""}`));
   } catch (error) {
-    game = undefined;
-    message(error.message, home());
+    // A refusal from before the student joined is out of date.
+    if (before || !game) turnAway(error);
   }
 }
 
-async function play(state) {
-  stored("game", code);
-  await accept(state);
-  while (game?.status !== "ended") {
+// A reconnect code comes after the # of the teacher's link.
+async function play() {
+  const ticket = location.hash.slice(1);
+  history.replaceState(null, "", location.pathname + location.search);
+  addEventListener("hashchange", () => location.reload());
+  if (ticket) await join({ ticket }).catch((error) => askToJoin(code, join, error.message));
+  else await refresh();
+  while (ticket && !game) await sleep(POLL_MS);
+  while (!(game?.solo && game.status === "ended")) {
     await sleep(POLL_MS);
     await refresh();
   }
 }
 
-const turnedAway = (error) => (error.status === 401 ? askNickname() : message(error.message, home()));
-if (code) call("GET", "/player").then(play, turnedAway);
-else welcome();
+if (code) play();
+else welcome(api);

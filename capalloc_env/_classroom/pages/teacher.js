@@ -1,136 +1,176 @@
-// The teacher's page: make a game, and run it.
+// The teacher's page: run a lesson, round by round.
+import { randomKey } from "./api.js";
 import { debrief } from "./debrief.js";
-import { card, h, hint, notify, put, row, show, table } from "./dom.js";
-import { setup } from "./setup.js";
-import { code, finished, follow, gamePath, localWarning, progress, signIn } from "./staff.js";
-import { MODES, STATUSES, count, signed } from "./words.js";
+import { button, card, form, h, hint, put, row, show, table } from "./dom.js";
+import { create, overview } from "./overview.js";
+import { roster } from "./roster.js";
+import { flightTable, roundForm } from "./setup.js";
+import { badge, code, follow, gamePath, localWarning, signIn } from "./staff.js";
+import { timer } from "./timer.js";
+import { MODES, STATUSES, count, hasDebrief, isPractice, label } from "./words.js";
 
 const { api, menu } = await signIn();
 const bar = (...rest) => h("header", { class: "bar" }, h("strong", {}, "Fill the flight"), rest);
+const buttons = (...children) => h("div", { class: "buttons" }, children);
 
-function overview() {
-  const when = (created) => new Date(created).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
-  const games = menu.games.map((game) =>
-    row([
-      h("a", { href: `?game=${game.code}` }, game.code),
-      game.title,
-      when(game.created),
-      STATUSES[game.status],
-    ]),
-  );
-  show(
-    bar("Teacher"),
-    h(
-      "div",
-      { class: "columns" },
-      card(h("h1", {}, "New game"), setup(api, menu.scenarios, false)),
-      card(
-        h("h2", {}, "Your games"),
-        games.length
-          ? table(["Code", "Scenario", "Made", "State"], games)
-          : hint("None yet. They are kept when the server stops."),
-      ),
-    ),
-  );
+let look;
+
+async function change(body, question) {
+  if (question && !confirm(question)) return;
+  await api("PATCH", gamePath, body);
+  await look();
 }
 
-async function download() {
-  const href = URL.createObjectURL(await api("GET", `${gamePath}/csv`));
-  h("a", { href, download: `game-${code}.csv` }).click();
+async function download(path, name) {
+  const href = URL.createObjectURL(await api("GET", gamePath + path));
+  h("a", { href, download: `${code}-${name.toLowerCase().replace(" ", "-")}.csv` }).click();
 }
 
 async function discard() {
-  if (!confirm("Delete this game and all its moves for good?")) return;
+  if (!confirm("Delete this lesson and all its moves for good?")) return;
   await api("DELETE", gamePath);
   location.search = "";
 }
 
-function button(id, label, action, attributes = {}) {
-  // The second click of a double click would undo the first.
-  const onclick = (event) => event.detail < 2 && action().catch((error) => notify(error.message));
-  return h("button", { id, onclick, ...attributes }, label);
-}
-
-function controls(board, change) {
-  const live = board.status !== "ended";
-  const [label, status] = { waiting: ["Start", "running"], paused: ["Resume", "running"] }[board.status] ?? [
-    "Pause",
-    "paused",
-  ];
+function lessonCard(board) {
+  const rename = (name = prompt("The lesson's name", board.lesson)) => name !== null && change({ name });
+  const copy = (name = prompt("The copy gets a new code and new passengers. Its name:", board.lesson)) =>
+    name !== null && create(api, { request: randomKey(), like: code, name });
+  const live = board.rounds.some(({ status }) => ["running", "paused"].includes(status));
   return card(
-    h("h1", {}, `Game ${board.code} `, h("span", { class: `badge ${board.status}` }, STATUSES[board.status])),
-    hint(
-      `${board.title} · ${count(board.flights, "flight")} · students see ${MODES[board.mode][0].toLowerCase()}`,
-    ),
-    live && [
-      h("p", {}, "Students join at ", h("a", { href: board.link, target: "_blank" }, board.link)),
-      localWarning(board),
-    ],
-    h(
-      "div",
-      { class: "buttons" },
-      live && button("run", label, () => change({ status }), { class: "primary" }),
+    h("h1", {}, h("bdi", {}, board.lesson || "Lesson"), ` · ${board.code}`),
+    h("p", {}, "Students join at ", h("a", { href: board.link, target: "_blank" }, board.link)),
+    localWarning(board),
+    buttons(
       h(
         "a",
-        { id: "project", class: "button", href: `/projector?game=${board.code}`, target: "_blank" },
+        { id: "project", class: "button", href: `/projector?game=${code}`, target: "_blank" },
         "Open the projector view",
       ),
-      live &&
-        button("joining", board.joining ? "Close joining" : "Open joining", () =>
-          change({ joining: !board.joining }),
-        ),
-      button("export", "Export CSV", download),
-      live &&
-        button(
-          "end",
-          "End the game",
-          () => change({ status: "ended" }, "End the game for everyone and show the answers?"),
-          { class: "danger" },
-        ),
+      button("joining", board.joining ? "Close joining" : "Open joining", () =>
+        change({ joining: !board.joining }),
+      ),
+      button("grades", "Grade sheet", () => download("/grades", "grades")),
+      button("rename", "Rename", rename),
+      button("copy", "Copy", copy),
       !live && button("delete", "Delete", discard, { class: "danger" }),
     ),
   );
 }
 
-// In the order of joining, so that no row moves from under the pointer.
-function roster(board, change) {
-  const rows = [...board.players]
-    .sort((a, b) => a.id - b.id)
-    .map((player) =>
-      row([
-        h("bdi", {}, player.nickname),
-        progress(board, player),
-        player.lead === null ? "–" : signed(player.lead),
-        button(
-          `remove-${player.id}`,
-          "Remove",
-          () => change({ remove: player.id }, `Remove ${player.nickname} for good?`),
-          { class: "quiet", "aria-label": `Remove ${player.nickname}` },
-        ),
-      ]),
-    );
+function timerControls(board) {
+  const set = (seconds) => change({ round: board.round, seconds });
+  function ask() {
+    const typed = prompt("Minutes from now, or 0 for no timer. The round pauses when they are up.", "5");
+    if (typed === null) return;
+    if (!/^\s*\d+([.,]\d\d?)?\s*$/.test(typed)) throw new Error(`“${typed}” is not a number of minutes.`);
+    return set(60 * Number(typed.replace(",", ".")));
+  }
+  const extend = () => change({ round: board.round, seconds: 60, status: "running" });
+  return board.seconds === 0
+    ? button("timer", "One more minute", extend)
+    : button("timer", "Set the timer", ask);
+}
+
+function roundCard(board) {
+  const { round, status } = board;
+  const [plan, next] = [board.plans[round], board.rounds[round + 1]];
+  const [verb, to] =
+    status === "running" ? ["Pause", "paused"] : [status === "waiting" ? "Start" : "Resume", "running"];
+  const end = () => change({ round, status: "ended" }, "End the round for everyone and show the answers?");
+  const onward = next && (status === "ended" || (isPractice(board) && status !== "waiting"));
   return card(
-    h("h2", {}, `${count(rows.length, "player")}, ${finished(board)} finished`),
-    rows.length ? table(["Nickname", "Flights", "Lead", ""], rows) : hint("Nobody has joined yet."),
+    h("h2", {}, `${label(board)} `, badge(board), " ", timer()),
+    hint(
+      `${plan.name} · ${count(board.flights, "flight")} · students see ${MODES[board.mode][0].toLowerCase()}`,
+    ),
+    status === "waiting" && flightTable(plan),
+    buttons(
+      onward &&
+        button("next", `On to ${next.label}`, () => change({ current: round + 1 }), { class: "primary" }),
+      status !== "ended" && [
+        button("run", verb, () => change({ round, status: to }), { class: !onward && "primary" }),
+        timerControls(board),
+        status !== "waiting" &&
+          !isPractice(board) &&
+          button("end", "End the round", end, { class: "danger" }),
+      ],
+      status !== "waiting" &&
+        button("export", "Export the moves", () => download(`/csv?round=${round}`, label(board))),
+    ),
   );
 }
 
-function run() {
-  const [top, review, players] = [h("div"), h("div"), h("div")];
-  let drawnControls;
-  show(bar(h("a", { href: "/teacher" }, "All games")), top, review, players);
-  async function change(body, question) {
-    if (question && !confirm(question)) return;
-    await api("PATCH", gamePath, body);
+function roundList(board) {
+  const free = isPractice(board) || ["waiting", "ended"].includes(board.status);
+  const rows = board.rounds.map(({ label, status }, i) => {
+    const go = button(`go-${i}`, "Go there", () => change({ current: i }), {
+      class: "quiet",
+      "aria-label": `Go to ${label}`,
+    });
+    return row(
+      [[label, h("small", {}, board.plans[i].name)], STATUSES[status], free && i !== board.round && go],
+      {
+        class: i === board.round && "you",
+      },
+    );
+  });
+  return table(["Round", "State", ""], rows);
+}
+
+function addition(position) {
+  const round = roundForm(api, menu.scenarios, {});
+  async function submit() {
+    await api("PUT", `${gamePath}/rounds/${position}`, round.read());
     await look();
   }
-  const look = follow(api, async (board) => {
-    if (drawnControls !== (drawnControls = `${board.status} ${board.joining} ${board.link}`))
-      put(top, controls(board, change));
-    put(players, roster(board, change));
-    if (board.status === "ended") put(review, debrief(await api("GET", `${gamePath}/debrief`)));
-  });
+  return h("details", {}, h("summary", {}, "Add a round"), form({ label: "Add", submit }, round.node));
+}
+
+// A part that is drawn again only when its state changes, so that nothing typed or opened in it is lost.
+function part(state, draw) {
+  const node = h("div");
+  let drawn;
+  async function update(board) {
+    const mine = JSON.stringify(state(board));
+    if (drawn === mine) return;
+    drawn = mine;
+    const content = await draw(board);
+    if (drawn === mine) put(node, content);
+  }
+  return { node, update };
+}
+
+function run() {
+  const ask = (query) => api("GET", gamePath + query);
+  const stage = (board) => [board.round, board.rounds, board.seconds === 0];
+  const parts = [
+    part((board) => [stage(board), board.lesson, board.joining, board.link], lessonCard),
+    part(stage, roundCard),
+    part(stage, roundList),
+    part(
+      (board) => board.rounds.length,
+      (board) => addition(board.rounds.length),
+    ),
+    part(
+      (board) => [board.round, board.status, board.roll.filter(({ removed }) => removed)],
+      async (board) =>
+        hasDebrief(board.rounds[board.round]) && debrief(await ask(`/debrief?round=${board.round}`), { ask }),
+    ),
+    part(
+      (board) => [board.players, board.roll, board.flights],
+      (board) => roster(api, board, change),
+    ),
+  ];
+  const [lesson, round, rounds, more, review, students] = parts.map(({ node }) => node);
+  show(
+    bar(h("a", { href: "/teacher" }, "All lessons")),
+    h("div", { class: "columns" }, h("div", {}, lesson, round), card(h("h2", {}, "Rounds"), rounds, more)),
+    review,
+    students,
+  );
+  look = follow(api, (board) => Promise.all(parts.map(({ update }) => update(board))), "?private=true");
 }
 
 if (code) run();
-else overview();
+else show(bar("Teacher"), overview(api, menu));

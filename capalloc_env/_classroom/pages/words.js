@@ -3,13 +3,32 @@
 const digits = (value, most) =>
   (Math.abs(value) < 10 ** -most / 2 ? 0 : value).toLocaleString("en", { maximumFractionDigits: most });
 
-export const number = (value) => digits(value, 6);
-export const money = (value) => digits(value, Math.abs(value) < 100 ? 2 : 0).replace("-", "−");
+let currency = "";
+export const useCurrency = (sign) => (currency = sign);
+
+// A sign goes before the amount, and a word after it.
+function priced(value, places) {
+  const size = Math.abs(value).toFixed(places);
+  const least = places && !Number.isInteger(Number(size)) ? 2 : 0;
+  const text = Number(size).toLocaleString("en", {
+    minimumFractionDigits: least,
+    maximumFractionDigits: places,
+  });
+  const minus = value < 0 && Number(size) ? "−" : "";
+  return minus + (/\p{L}\.?$/u.test(currency) ? `${text}\u00a0${currency}` : currency + text);
+}
+
+export const number = (value) => digits(value, 6).replace("-", "−");
+export const roughly = (value) => digits(value, 1).replace("-", "−");
+export const money = (value) => priced(value, Math.abs(value) < 100 ? 2 : 0);
+export const cents = (value) => priced(value, 2);
+export const price = (fare) => priced(fare, 6);
 export const signed = (value) => (value >= 0.005 ? "+" : "") + money(value);
-export const percent = (share) => (share == null ? "–" : `${(100 * share).toFixed(1)}%`);
+export const percent = (share) => (share == null ? "–" : `${(100 * share).toFixed(1).replace("-", "−")}%`);
 export const count = (value, noun) => `${number(value)} ${noun}${value === 1 ? "" : "s"}`;
 export const noun = (game) => (game.unit === 1 ? "seat" : "unit");
 export const seats = (game, value) => count(value, noun(game));
+export const mean = (values) => sum(values) / values.length;
 export const sum = (values) => values.reduce((total, value) => total + value, 0);
 
 // The model counts demand only up to capacity.
@@ -19,6 +38,12 @@ export function laterClasses(game, step) {
   const names = game.classes.slice(step + 1).map(({ name }) => name);
   return names.length > 3 ? `the ${names.length} later classes` : new Intl.ListFormat("en").format(names);
 }
+
+export const label = (game) => game.rounds[game.round].label;
+export const isPractice = (game) => game.rounds[game.round].practice;
+export const hasDebrief = ({ status, practice }) => status === "ended" && !practice;
+export const title = (game) =>
+  [game.lesson || "Fill the flight", game.rounds.length > 1 && label(game)].filter(Boolean).join(" · ");
 
 export const MODES = {
   forecast: ["The demand forecast", "How likely each demand is, and who was turned away."],

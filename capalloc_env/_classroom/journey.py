@@ -1,14 +1,9 @@
-"""A game and its players. Amounts are in lattice points; a step counts classes in the order of booking."""
+"""A way through a round's flights. Amounts are in lattice points; steps are in the order of booking."""
 
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from .._model.cabin import Cabin
-from .._model.problem import Problem, cabin_of
 from .._model.sale import sell
-
-Mode = Literal["forecast", "demand", "sales"]
-Status = Literal["waiting", "running", "paused", "ended"]
 
 
 class Sale(NamedTuple):
@@ -63,38 +58,3 @@ class Journey:
         takings = sum(f * sale.sold for f, sale in zip(self._cabin.fares[::-1], self.boarding, strict=True))
         self.flown.append(Flight(self.boarding, takings * self._cabin.unit))
         self.boarding, self.left = [], self._cabin.points
-
-
-@dataclass(eq=False)
-class Player:
-    id: int
-    nickname: str
-    journey: Journey
-    removed: bool = False
-
-
-@dataclass(eq=False)
-class Game:
-    """`history` holds flights from before the game, and `players` is keyed by a digest of each one's key."""
-
-    code: str
-    title: str
-    problem: Problem
-    mode: Mode
-    demand: list[list[int]]
-    history: list[list[int]]
-    solo: bool
-    status: Status
-    joining: bool = True
-    players: dict[str, Player] = field(default_factory=dict)
-
-    @property
-    def cabin(self) -> Cabin:
-        return cabin_of(self.problem)
-
-    @property
-    def present(self) -> list[Player]:
-        return [player for player in self.players.values() if not player.removed]
-
-    def new_journey(self) -> Journey:
-        return Journey(self.cabin, self.demand)

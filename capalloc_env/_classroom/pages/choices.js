@@ -1,0 +1,98 @@
+// The debrief's pictures of what happened, flight by flight: what was chosen, and what demand was hidden.
+import { chart, roomy, slide } from "./charts.js";
+import { h, hint, lead } from "./dom.js";
+import { laterClasses, mean, noun, number, roughly, seats } from "./words.js";
+
+const byFlight = (flights) => ({ x: [0.5, flights + 0.5], xLabel: "Flight", whole: true, ...roomy() });
+const series = (values) => values.map((value, i) => [i + 1, value]);
+
+export function choices(data, step) {
+  const { level, choices: flights } = data.decisions[step];
+  const title = `${data.solo ? "Your" : "The class's"} choices when ${data.classes[step].name} books`;
+  const highest = Math.max(level, data.unit, ...flights.map(({ counts }) => counts.at(-1)[0]));
+  const own = series(data.yours.map((flight) => flight.protected[step]));
+  const frame = {
+    title,
+    y: [0, highest * 1.15],
+    yLabel: `Protected for ${laterClasses(data, step)}`,
+    ...byFlight(flights.length),
+  };
+  const picture = chart(frame, (pen) => [
+    !data.solo &&
+      flights.map(({ counts }, i) =>
+        counts.map(([amount, players]) =>
+          pen.dot(i + 1, amount, Math.min(3 * Math.sqrt(players), 12), "crowd"),
+        ),
+      ),
+    pen.rule(level, "target"),
+    !data.solo && pen.line(series(flights.map(({ median }) => median)), "main"),
+    pen.line(own, "own"),
+    own.map(([flight, amount]) => pen.dot(flight, amount, 3, "own")),
+    pen.label(0.5, level, `best: ${number(level)}`, "target"),
+  ]);
+  const [first, last] = [flights[0], flights.at(-1)].map(({ median }) => number(median));
+  return slide(
+    title,
+    picture,
+    lead(`The best level is ${seats(data, level)}, on every flight.`),
+    h(
+      "p",
+      {},
+      `${data.solo ? "You" : "The middle player"} protected ${first} on the first flight${flights.length > 1 ? ` and ${last} on the last` : ""}.`,
+    ),
+    h(
+      "p",
+      {},
+      "Each flight's demand is a fresh draw, so a full or an empty cabin on one flight does not move the best level for the next.",
+    ),
+    !data.solo &&
+      hint(
+        `Dots are choices, larger where more players agree. The blue line is the median${own.length ? ", and the red line is you" : ""}.`,
+      ),
+    step > 0 && hint(`With fewer ${noun(data)}s left than the best level, protecting them all is best.`),
+  );
+}
+
+export function hiddenDemand(data, step) {
+  const { name } = data.classes[step];
+  const own = data.yours.map((flight) => flight.sold[step]);
+  const flights = data.demand[step].slice(0, own.length || undefined);
+  const [wanted, sold] = [
+    flights.map((flight) => flight.wanted),
+    own.length ? own : flights.map((flight) => flight.sold),
+  ];
+  const title = `The demand for ${name} that sales hid`;
+  const frame = {
+    title,
+    y: [0, 1.1 * Math.max(...wanted, data.unit)],
+    yLabel: `${name}: wanted and sold`,
+    ...byFlight(flights.length),
+  };
+  const picture = chart(frame, (pen) =>
+    flights.map((_, i) => [
+      pen.bar(i + 0.65, i + 1.35, wanted[i], "unseen"),
+      pen.bar(i + 0.65, i + 1.35, sold[i], "mass"),
+    ]),
+  );
+  const hidden = mean(wanted) - mean(sold) > 1e-9;
+  return slide(
+    title,
+    picture,
+    lead(
+      `${name} wanted ${wanted.includes(data.capacity) ? "at least " : ""}${roughly(mean(wanted))} ${noun(data)}s a flight. ${own.length ? "You" : "The average player"} sold it ${roughly(mean(sold))}.`,
+    ),
+    h(
+      "p",
+      {},
+      hidden
+        ? "When a class sells out, those who come after leave no trace in the sales."
+        : `${name} was never turned away, so here its sales were its demand. A class that sells out hides the rest.`,
+    ),
+    h(
+      "p",
+      {},
+      "A forecast made from sales alone is too low. It protects too little, which hides still more: the spiral down.",
+    ),
+    hint("Blue was sold. Amber was turned away, unseen."),
+  );
+}
