@@ -14,7 +14,7 @@ from .table import Column, ColumnBuilder, Table, as_cell, check_size
 from .text import clean
 
 TOP_ROWS = 200
-_CELLS_AT_ONCE = 10_000  # Few enough to stay in the processor's cache.
+_CELLS_AT_ONCE = 30_000  # Few enough to stay in the processor's cache.
 _FEWEST_ROWS_AT_ONCE = 100
 
 Row = Sequence[Any]

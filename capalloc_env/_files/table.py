@@ -1,6 +1,7 @@
 """A table of cells that remembers where each came from."""
 
 import numbers
+from array import array
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -115,16 +116,16 @@ class ColumnBuilder:
 
     def __init__(self) -> None:
         self._seen: dict[Any, int] = defaultdict(count().__next__)
-        self._codes = [np.empty(0, np.int32)]
+        self._codes = array("i")
 
     def add(self, values: Sequence[Any], *, all_text: bool = False) -> None:
         if not all_text and bool in set(map(type, values)):  # Or True would pass for the 1 that it equals.
             values = [str(value) if isinstance(value, bool) else value for value in values]
-        self._codes.append(np.fromiter(map(self._seen.__getitem__, values), np.int32, len(values)))
+        self._codes.fromlist(list(map(self._seen.__getitem__, values)))
 
     def column(self, name: str, position: int) -> Column:
         cells = [value.strip() if type(value) is str else as_cell(value) for value in self._seen]
-        return Column(name, position, np.array(cells, object), np.concatenate(self._codes))
+        return Column(name, position, np.array(cells, object), np.array(self._codes, np.int32))
 
 
 def as_cell(value: Any) -> Cell:

@@ -60,7 +60,8 @@ _SUGGESTIONS = {
     r"|from|to|(?:departure|arrival|origin|destination|from|to) (?:station|airport|city|port|destination)"
     rf"|dep(?:arture)? time)(?: ?(?:name|{_ID}))?",
     "cancellation": r"(?:(?:is|was|booking) ?)?(?:cancell?ed|cancell?ations?|cancel|cxl|refunded"
-    r"|no ?shows?|void)(?: (?:flag|yn|date|at|on|reason|status|bookings|seats|rooms))?|date (?:of )?cancel\w*",
+    r"|no ?shows?|void)(?: (?:flag|yn|date|at|on|reason|status|bookings|seats|rooms))?"
+    r"|date (?:of )?cancel\w*",
     "terms": r".*\b(?:policy|terms|conditions)\b.*",
     "travel": rf".*\b(?:{_TRAVEL})(?:date)?\b.*",
     "departure": r".*\b(?:dep(?:art\w*)?|flight|journey|travel|train|trip|sail\w*|event|show|start)\b.*",
