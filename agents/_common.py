@@ -3,7 +3,7 @@
 from typing import Any
 
 from capalloc_env import InputError, Task
-from capalloc_env._envs.vector import MAX_ENVS
+from capalloc_env._envs.batch import MAX_ENVS
 from capalloc_env._model.checks import non_negative, whole
 
 _MOST_LEVELS = 1001

@@ -7,7 +7,8 @@ import numpy as np
 from scipy import special
 
 from capalloc_env import Learner, Problem, Task, load_problem
-from capalloc_env._markets.recursion import TIE, add_demand
+from capalloc_env._markets.convolution import add_demand
+from capalloc_env._markets.market import TIE
 from capalloc_env._model.cabin import Cabin, fares_fall
 from capalloc_env._model.checks import Floats
 from capalloc_env._model.problem import cabin_of

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from capalloc_env import Learner, Task, UnsupportedError, solve
+from capalloc_env import Learner, PolicyTable, Task, UnsupportedError, solve
 from capalloc_env._learning.task import cabin_of_task, history_in_pieces
-from capalloc_env._markets.recursion import optimal_levels
+from capalloc_env._markets.textbook_values import optimal_levels
 from capalloc_env._model.cabin import fares_fall
 from capalloc_env._model.checks import InputError, fare_array, positive
 
@@ -16,8 +16,9 @@ class Optimal(Learner):
 
     sees = "distributions"
 
-    def learn(self, task: Task) -> Iterator[list[float]]:
-        yield solve(task.problem).protection_levels
+    def learn(self, task: Task) -> Iterator[list[float] | PolicyTable]:
+        best = solve(task.problem)
+        yield best.policy if best.protection_levels is None else best.protection_levels
 
 
 class AcceptAll(Learner):

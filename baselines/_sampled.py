@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from capalloc_env import InputError, Learner, Task
 from capalloc_env._learning.task import cabin_of_task, history_in_pieces
-from capalloc_env._markets.recursion import TIE
+from capalloc_env._markets.market import TIE
 from capalloc_env._model.cabin import fares_fall
 from capalloc_env._model.checks import Floats, fare_array, sample_matrix
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from capalloc_env import Learner, Task
 from capalloc_env._learning.task import cabin_of_task
-from capalloc_env._markets.recursion import optimal_levels
+from capalloc_env._markets.textbook_values import optimal_levels
 from capalloc_env._model.cabin import Cabin
 from capalloc_env._model.checks import Floats, Ints, non_negative, whole
 from capalloc_env._model.demand import Normal

@@ -58,6 +58,15 @@ def path_revenue(capacity, fares, demand, protect):
     return revenue
 
 
+def sell_season(capacity, levels, demand):
+    """Each class's offer and sales under levels p_1..p_M, class 1 first."""
+    offers, sales = [], []
+    for level, wanted in zip([*levels[::-1], 0], demand[::-1], strict=True):
+        offers.insert(0, max(capacity - sum(sales) - level, 0))
+        sales.insert(0, min(wanted, offers[0]))
+    return offers, sales
+
+
 def revenue_by_enumeration(problem, protect):
     return sum(p * path_revenue(problem.capacity, problem.fares, d, protect) for d, p in paths(problem))
 

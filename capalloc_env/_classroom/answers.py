@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._markets.recursion import optimal_margins
+from .._markets.textbook_values import optimal_margins
 from .._model.problem import Problem
 from .journey import Sale
 

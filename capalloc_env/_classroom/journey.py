@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from .._model.cabin import Cabin
-from .._model.sale import sell
 
 
 class Sale(NamedTuple):
@@ -50,7 +49,8 @@ class Journey:
 
     def _sell(self, protected: int) -> None:
         demand = self._demand[len(self.flown)][self.next_class]
-        offered, sold = sell(self.left, protected, demand)
+        offered = self.left - protected
+        sold = min(demand, offered)
         self.boarding.append(Sale(self.left, protected, offered, sold, demand))
         self.left -= sold
 

@@ -1,7 +1,7 @@
 """The classroom's limits, and the error for a request that cannot be met."""
 
 from .._model.checks import InputError, whole
-from .._model.problem import Problem, cabin_of
+from .._model.problem import Problem, cabin_of, require_textbook
 
 MAX_REQUEST_BYTES = 16_384
 MAX_NICKNAME = 20
@@ -27,6 +27,7 @@ class RefusedError(Exception):
 
 def most_flights(problem: Problem) -> int:
     """The longest round on this problem. Raises if it makes no game at all."""
+    require_textbook(problem, "the game assumes")
     cabin = cabin_of(problem)
     if not 2 <= cabin.classes <= MAX_CLASSES:
         raise InputError(f"a game needs 2 to {MAX_CLASSES} fare classes, not {cabin.classes}")

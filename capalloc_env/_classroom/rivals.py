@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._grading.policy import PolicyTable, table_of_levels
-from .._learning.learner import UnsupportedError, policies
+from .._learning.learner import policies
 from .._learning.ledger import Ledger
 from .._learning.registry import make_learner
-from .._learning.task import Season, Task
+from .._learning.task import Season, Task, UnsupportedError
+from .._markets.control import Protecting
+from .._markets.table import PolicyTable
 from .._model.checks import Floats, InputError
 from ..harness import Results
 from .journey import Journey
@@ -54,9 +55,12 @@ def _tables_of_learner(round_: Round, name: str) -> list[PolicyTable]:
     task = _WatchedTask(round_.cabin, learner.sees, ledger, [flights], problem=round_.plan.problem)
     task.sold_under = []
     *_, final = policies(learner, task)
-    if not task.sold_under:
-        return [table_of_levels(round_.cabin, final)] * flights
-    return [table_of_levels(round_.cabin, levels) for levels in task.sold_under]
+    control = Protecting(round_.cabin)
+    listed: Sequence[object] = task.sold_under or [final] * flights
+    return [
+        control.table_of_plan(control.plan_of_levels(round_.cabin.level_points(levels).tolist()))
+        for levels in listed
+    ]
 
 
 def _trained(round_: Round, results: Results) -> Iterator[Rival]:
@@ -76,7 +80,7 @@ def _fly(round_: Round, tables: list[PolicyTable]) -> Journey:
     journey, rng = round_.new_journey(), np.random.default_rng(0)
     while not journey.finished:
         table, state = tables[len(journey.flown)], (journey.next_class, journey.left)
-        held = table.protected[state]
+        held = table._entries[state]
         if table.probabilities is not None:
             held = rng.choice(held, p=table.probabilities[state])
         journey.protect(int(round_.cabin.to_points(held)))

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._markets import market_of
 from .._model.checks import InputError, whole
-from .._model.market import Market
 from .._model.problem import Problem
 from . import limits
 from .codes import digest, new_code
@@ -135,6 +135,6 @@ def _new_round(position: int, plan: Plan) -> Round:
     whole(position + 1, "the number of rounds, with the practice,", 1, limits.MAX_ROUNDS)
     flights = whole(plan.flights, "the number of flights", 1, limits.most_flights(plan.problem))
     # Seeded by the operating system: there is no seed to keep, or to guess.
-    drawn = Market(plan.problem).draw(np.random.default_rng(), flights + PAST_FLIGHTS).tolist()
+    drawn = market_of(plan.problem).draw(np.random.default_rng(), flights + PAST_FLIGHTS).tolist()
     clock = Clock(seconds=plan.minutes and 60 * plan.minutes)
     return Round(position, plan, drawn[:flights], drawn[flights:], clock)

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .._markets.recursion import add_demand
+from .._markets.convolution import add_demand
 from .._model.cabin import Cabin
 from .._model.checks import Floats
 from .journey import Sale

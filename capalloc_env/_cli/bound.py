@@ -7,8 +7,9 @@ import typer
 
 from .. import theory
 from .._model.checks import InputError, whole
-from .._model.problem import Problem
+from .._model.problem import Problem, require_textbook
 from .._scenarios import load_problem
+from .._theory.theorems import ASSUMES
 from .._theory.trial import MAX_VERIFIED_SEASONS, TRIALS, estimate_seconds, seasons_in_practice, verify
 from .terminal import JsonFlag, ProblemArgument, progress_bar, say, say_json, say_table, tell
 
@@ -27,6 +28,7 @@ def bound(
 ) -> None:
     """Print how many seasons the paper's Theorem 3 demands for its guarantee."""
     loaded = load_problem(problem)
+    require_textbook(loaded, ASSUMES)
     seasons, epsilon = (
         theory.samples_needed(loaded.fares, alpha, gamma),
         theory.epsilon_needed(loaded.fares, alpha),

@@ -7,13 +7,13 @@ from .._harness.job import settings_of
 from .._learning.registry import installed, make_learner
 from .._learning.task import VIEWS
 from .._model.checks import InputError
-from .._scenarios import SCENARIOS, load_problem
+from .._scenarios import ALL_SCENARIOS, load_problem
 from .terminal import JsonFlag, amount, say, say_json, say_table, tell
 
 
 def catalogue(as_json: JsonFlag = False) -> None:
     """List the scenarios and the installed learners. The JSON has each learner's settings too."""
-    scenarios = [_scenario(name) for name in SCENARIOS]
+    scenarios = [_scenario(name) for name in ALL_SCENARIOS]
     learners = sorted(
         filter(None, map(_learner, installed())), key=lambda row: list(VIEWS).index(row["sees"])
     )
@@ -22,7 +22,7 @@ def catalogue(as_json: JsonFlag = False) -> None:
         return
     rows = ([row["name"], row["classes"], amount(row["capacity"]), row["description"]] for row in scenarios)
     say_table(["scenario", "classes", "capacity", "about"], rows, text=(0, 3))
-    say("\nrandom-0, random-1, ... are seeded random problems.\n")
+    say("\nrandom-<seed>, random-hard-<seed> and random-requests-<seed> are seeded random problems.\n")
     rows = ([row["name"], VIEWS[row["sees"]], row["description"]] for row in learners)
     say_table(["learner", "sees", "about"], rows, text=(0, 1, 2))
     for reason in dict.fromkeys(row["unavailable"] for row in learners if row["unavailable"]):

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from .._grading import score
+from .._grading import score, solution
 from .._model.problem import Problem
 from .._scenarios import load_problem
 from ..harness import bench
@@ -16,7 +16,7 @@ _KEYS = ("protection_levels", "expected_revenue", "revenue_ratio", "gap_closed")
 def solve(problem: ProblemArgument, as_json: JsonFlag = False) -> None:
     """Print the optimal protection levels beside the heuristics."""
     loaded = load_problem(problem)
-    best = score.solve(loaded)
+    best = solution.solve(loaded)
     heuristics = _heuristics(loaded)
     if as_json:
         say_json({"classes": loaded.names, "fares": loaded.fares, **asdict(best), "heuristics": heuristics})
@@ -25,7 +25,7 @@ def solve(problem: ProblemArgument, as_json: JsonFlag = False) -> None:
     say("The first class books last. A level is held for its class and those above it.\n")
     policies = {"optimal": asdict(best) | asdict(score.evaluate(loaded, best))} | heuristics
     levels = [[*map(amount, policy["protection_levels"]), ""] for policy in policies.values()]
-    columns = [loaded.names, map(amount, loaded.fares), map(amount, best.booking_limits), *levels[:-1]]
+    columns = [loaded.names, map(amount, loaded.fares), map(amount, best.booking_limits or []), *levels[:-1]]
     headers = ["class", "fare", "booking\nlimit", *(f"{name}\nlevel" for name in list(policies)[:-1])]
     say_table(headers, zip(*columns, strict=True))
     say()

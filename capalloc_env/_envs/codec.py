@@ -1,12 +1,13 @@
-"""How states become observations, and actions become capacity to protect."""
+"""How states become observations, and actions become decisions."""
 
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from gymnasium import spaces
 from numpy.typing import NDArray
 
-from .._model.cabin import MAX_POINTS, Cabin
+from .._markets.control import Control
+from .._model.cabin import MAX_POINTS
 from .._model.checks import InputError, Ints, unknown, whole
 
 Observation = NDArray[np.float32]
@@ -15,11 +16,11 @@ _WHOLE = (int, np.integer)
 
 
 class Codec:
-    """An environment's options, spaces and encodings. Step 0 is the first class to book."""
+    """An environment's options, spaces and encodings. It never changes, and knows no distribution."""
 
     def __init__(
         self,
-        cabin: Cabin,
+        control: Control,
         *,
         continuous: bool = False,
         action_levels: int | None = None,
@@ -30,60 +31,81 @@ class Codec:
             raise InputError(unknown("feedback", feedback, _FEEDBACKS))
         if continuous and action_levels is not None:
             raise InputError("action_levels applies to CapacityAllocation-v0 only, not to continuous actions")
-        self.cabin = cabin
+        if not control.protects and (continuous or action_levels is not None):
+            raise InputError(
+                f"{'continuous' if continuous else 'action_levels'} does not apply to a problem sold "
+                f"{control.manner}, where the action is how many classes are open: use {control.env_ids[0]}"
+            )
+        self.control, self.cabin, self.steps, self.seats = (
+            control,
+            control.cabin,
+            control.steps,
+            control.seats,
+        )
         self.continuous = continuous
         self.shows_demand = feedback == "demand"
-        self.points, self.steps, self.unit = cabin.points, cabin.classes, float(cabin.unit)
-        self.point_fares = [fare * self.unit for fare in reversed(cabin.fares)]
-        full_cabin = cabin.capacity * float(np.mean(cabin.fares))
+        full_cabin = self.cabin.capacity * float(np.mean(self.cabin.fares))
         self.reward_scale = 1 / full_cabin if scale_reward and full_cabin else 1.0
 
-        actions = (
-            self.points + 1 if action_levels is None else whole(action_levels, "action_levels", 2, MAX_POINTS)
+        self._every_decision = action_levels is None
+        self._actions = (
+            control.decisions
+            if action_levels is None
+            else whole(action_levels, "action_levels", 2, MAX_POINTS)
         )
-        self.grid = np.floor(np.linspace(0, self.points, actions) + 0.5).astype(np.int64)
-        self._actions, self._every_point = actions, action_levels is None
-        self._one_hots = np.eye(self.steps + 1, dtype=np.float32)
-        self._one_hots[-1] = 0
-        self._rows = list(self._one_hots)  # A list is faster to index, one step at a time.
+        self.grid = np.floor(np.linspace(0, control.decisions - 1, self._actions) + 0.5).astype(np.int64)
+        self._clock_columns, self._clock_values = control.clock()
+        first_condition, conditions = int(self._clock_columns.max()) + 1, len(self.cabin.conditions)
+        self._width = first_condition + conditions + 1
+        self._by_condition = np.zeros((control.conditions, self._width), dtype=np.float32)
+        self._by_condition[:conditions, first_condition:-1] = np.eye(conditions)
+        # Lists are faster to index, one step at a time.
+        self._rows = list(self._by_condition)
+        self._clock = list(zip(self._clock_columns.tolist(), self._clock_values.tolist(), strict=True))
+
+    def __deepcopy__(self, memo: Any) -> Self:
+        return self
 
     def observation_space(self) -> spaces.Space[Any]:
-        return spaces.Box(0.0, 1.0, (self.steps + 1,), np.float32)
+        return spaces.Box(0.0, 1.0, (self._width,), np.float32)
 
     def action_space(self) -> spaces.Space[Any]:
         return spaces.Box(-1.0, 1.0, (1,), np.float32) if self.continuous else spaces.Discrete(self._actions)
 
-    def observe(self, step: int, left: int) -> Observation:
-        observation: Observation = self._rows[step].copy()
-        observation[-1] = left / self.points
+    def observe(self, step: int, condition: int, room: int) -> Observation:
+        observation: Observation = self._rows[condition].copy()
+        column, value = self._clock[step]
+        observation[column] = value
+        observation[-1] = room / self.seats
         return observation
 
-    def observe_many(self, step: int | Ints, left: Ints) -> Observation:
-        if isinstance(step, int):
-            observations = np.zeros((len(left), self.steps + 1), dtype=np.float32)
-            observations[:, step] = 1
+    def observe_many(self, step: int | Ints, condition: int | Ints, room: Ints) -> Observation:
+        if self.cabin.conditions:
+            observations = self._by_condition.take(np.broadcast_to(condition, len(room)), axis=0)
         else:
-            observations = self._one_hots[step]
-        observations[:, -1] = left / self.points
+            observations = np.zeros((len(room), self._width), dtype=np.float32)
+        rows = slice(None) if isinstance(step, int) else np.arange(len(room))
+        observations[rows, self._clock_columns[step]] = self._clock_values[step]
+        observations[:, -1] = room / self.seats
         return observations
 
-    def protect(self, action: Any, left: int) -> int:
-        """The lattice points that one action protects."""
+    def decide(self, action: Any, room: int) -> int:
+        """The decision that one action stands for."""
         if not self.continuous and isinstance(action, _WHOLE) and 0 <= (index := int(action)) < self._actions:
-            return index if self._every_point else self.grid.item(index)
+            return index if self._every_decision else self.grid.item(index)
         array = self._numbers(action, (1,) if self.continuous else ())
         if self.continuous and -1 <= (share := array.item()) <= 1:
-            return int((share + 1) / 2 * left + 0.5)
-        return int(self.protect_many(array[None], np.array([left]))[0])
+            return int((share + 1) / 2 * room + 0.5)
+        return int(self.decide_many(array[None], np.array([room]))[0])
 
-    def protect_many(self, actions: Any, left: Ints) -> Ints:
-        """The lattice points that each of a batch of actions protects."""
+    def decide_many(self, actions: Any, room: Ints) -> Ints:
+        """The decision that each of a batch of actions stands for."""
         if self.continuous:
-            shares = self._numbers(actions, (len(left), 1))[:, 0].astype(float)
+            shares = self._numbers(actions, (len(room), 1))[:, 0].astype(float)
             if not np.isfinite(shares).all():
                 raise InputError("an action is NaN or infinite; it must be a number from -1 to 1")
-            return np.asarray((shares.clip(-1, 1) + 1) / 2 * left + 0.5, dtype=np.int64)
-        array = self._numbers(actions, (len(left),))
+            return np.asarray((shares.clip(-1, 1) + 1) / 2 * room + 0.5, dtype=np.int64)
+        array = self._numbers(actions, (len(room),))
         if array.dtype != np.int64:
             if not ((array >= 0) & (array < self._actions) & (array == np.floor(array))).all():
                 raise self._illegal(array)
@@ -91,7 +113,7 @@ class Codec:
         # Seen as unsigned, a negative action is huge: one pass checks both ends.
         if np.maximum.reduce(array.view(np.uint64)) >= self._actions:
             raise self._illegal(array)
-        return array if self._every_point else self.grid.take(array)
+        return array if self._every_decision else self.grid.take(array)
 
     def _numbers(self, actions: Any, shape: tuple[int, ...]) -> NDArray[Any]:
         array = np.asarray(actions)

@@ -1,4 +1,4 @@
-"""The ways to make an environment: the two Gymnasium ids, and Stable-Baselines3's own form."""
+"""The ways to make an environment: the Gymnasium ids, and Stable-Baselines3's own form."""
 
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
@@ -14,14 +14,20 @@ if TYPE_CHECKING:
 
 NEEDS_RL_EXTRA = "it needs Stable-Baselines3: run pip install stable-baselines3, or install the `rl` extra"
 
+_DEFAULTS: dict[str, dict[str, Any]] = {
+    "CapacityAllocation-v0": {"continuous": False},
+    "CapacityAllocationContinuous-v0": {"continuous": True},
+    "CapacityAllocationRequests-v0": {"problem": "lee-hersh"},
+}
+
 
 def register_envs() -> None:
-    for name, continuous in (("CapacityAllocation-v0", False), ("CapacityAllocationContinuous-v0", True)):
+    for name, defaults in _DEFAULTS.items():
         gym.register(
             name,
             entry_point="capalloc_env.envs:CapacityAllocationEnv",
             vector_entry_point="capalloc_env.envs:CapacityAllocationVectorEnv",
-            kwargs={"continuous": continuous},
+            kwargs=defaults,
             # The environment itself refuses a step before a reset, so that wrapper would only cost time.
             order_enforce=False,
         )

@@ -3,69 +3,153 @@
 import math
 import string
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._model.cabin import Cabin
+from .._markets.control import Control, Move
 
 RENDER_MODES = ("ansi", "rgb_array")
 
 _BAR_WIDTH = 50
 _SYMBOLS = string.digits[1:] + string.ascii_lowercase
+_BLOCKS = "▁▂▃▄▅▆▇█"
 _HEIGHT, _WIDTH, _MARGIN, _STRIP = 240, 480, 12, 20
 _MOST_CELLS = 600
-_EMPTY = (226, 229, 233)
+_EMPTY, _BEYOND_CAPACITY, _INK = (226, 229, 233), (250, 222, 218), (60, 64, 70)
 # Okabe and Ito's colours, which stay distinct for the colour-blind.
 _COLOURS = [(0, 114, 178), (230, 159, 0), (0, 158, 115), (204, 121, 167), (86, 180, 233), (213, 94, 0)]
 
+Image = NDArray[np.uint8]
 
-def render(mode: str | None, cabin: Cabin, sold: Sequence[int]) -> Any:
-    """`sold` holds the sales so far, in lattice points and in the order of booking."""
+
+class _Scene(NamedTuple):
+    """`sales` has (step, class index, lattice points), in order of time."""
+
+    control: Control
+    moves: Sequence[Move]
+    condition: int
+    sales: list[tuple[int, int, int]]
+
+    def owners(self, cells: int) -> list[int | None]:
+        """For each of `cells` equal parts of what may be sold, the index of the class that bought it."""
+        middles = (np.arange(cells) + 0.5) * self.control.seats / cells
+        places = np.searchsorted(np.cumsum([points for *_, points in self.sales]), middles, side="right")
+        return [self.sales[place][1] if place < len(self.sales) else None for place in places.tolist()]
+
+    def curve(self, columns: int) -> list[int | None]:
+        """The bookings by the end of each of `columns` equal parts of the season; None for those to come."""
+        ends = -(-np.arange(1, columns + 1) * self.control.steps // columns)
+        booked = np.searchsorted([step for step, *_ in self.sales], ends)
+        return [
+            count if end <= len(self.moves) else None
+            for count, end in zip(booked.tolist(), ends, strict=True)
+        ]
+
+
+def render(mode: str | None, control: Control, moves: Sequence[Move], condition: int) -> Any:
     if mode is None:
         return None
-    return _text(cabin, sold) if mode == "ansi" else _pixels(cabin, sold)
+    sales = [(step, *sale) for step, move in enumerate(moves) for sale in control.sales_of(step, move[1])]
+    scene = _Scene(control, moves, condition, sales)
+    return _text(scene) if mode == "ansi" else _pixels(scene)
 
 
-def _owners(cabin: Cabin, sold: Sequence[int], cells: int) -> list[int | None]:
-    """For each of `cells` equal parts of the cabin, the index of the class that bought it."""
-    middles = (np.arange(cells) + 0.5) * cabin.points / cells
-    steps = np.searchsorted(np.cumsum(sold), middles, side="right").tolist()
-    return [cabin.classes - 1 - step if step < len(sold) else None for step in steps]
-
-
-def _text(cabin: Cabin, sold: Sequence[int]) -> str:
-    owners = _owners(cabin, sold, min(cabin.points, _BAR_WIDTH))
-    bar = "".join("." if k is None else _SYMBOLS[k % len(_SYMBOLS)] for k in owners)
-    lines = [f"[{bar}] {cabin.to_units(cabin.points - sum(sold))[0]} of {cabin.capacity} left"]
-    names = ["".join(c if c.isprintable() else " " for c in name) for name in cabin.names]
-    width, revenue = max(map(len, names)), 0.0
-    for step, k in enumerate(reversed(range(cabin.classes))):
-        state = "books next" if step == len(sold) else ""
-        if step < len(sold):
-            state = f"sold {cabin.to_units(sold[step])[0]}"
-            revenue += sold[step] * cabin.unit * cabin.fares[k]
-        lines.append(
-            f"{_SYMBOLS[k % len(_SYMBOLS)]}  {names[k]:<{width}}  fare {cabin.fares[k]:<8g} {state}".rstrip()
+def _text(scene: _Scene) -> str:
+    control, cabin, gone = scene.control, scene.control.cabin, len(scene.moves)
+    cells = min(control.seats, _BAR_WIDTH)
+    bar = "".join("." if k is None else _SYMBOLS[k % len(_SYMBOLS)] for k in scene.owners(cells))
+    if control.limit:
+        real = round(cells * cabin.points / control.seats)
+        bar = f"{bar[:real]}|{bar[real:]}"
+    left = cabin.points - sum(points for *_, points in scene.sales)
+    lines = [f"[{bar}] {cabin.to_units(left)[0]} of {cabin.capacity} left"]
+    if not control.protects:
+        heights = scene.curve(min(control.steps, _BAR_WIDTH))
+        curve = "".join(
+            " " if n is None else _BLOCKS[n * (len(_BLOCKS) - 1) // control.seats] for n in heights
         )
-    return "\n".join([*lines, f"revenue {revenue:,.2f}", ""])
+        lines.append(f"[{curve}] bookings after {gone} of {control.steps} periods")
+    if cabin.conditions:
+        lines.append(f"condition {_printable(cabin.conditions[scene.condition])}")
+    names = list(map(_printable, cabin.names))
+    width = max(map(len, names))
+    for k in reversed(range(cabin.classes)):
+        line = f"{_SYMBOLS[k % len(_SYMBOLS)]}  {names[k]:<{width}}  fare {cabin.fares[k]:<8g}"
+        lines.append(f"{line} {_state(scene, k)}".rstrip())
+    if gone == control.steps and "denied" in (last := scene.moves[-1][1]):
+        lines.append(f"no-shows {last['no_shows']}, denied {last['denied']}")
+    return "\n".join([*lines, f"revenue {sum(info['revenue'] for _, info in scene.moves):,.2f}", ""])
 
 
-def _pixels(cabin: Cabin, sold: Sequence[int]) -> NDArray[np.uint8]:
-    """Seats coloured by class, above a strip of the classes in which those that have booked are tall."""
+def _state(scene: _Scene, k: int) -> str:
+    control, gone = scene.control, len(scene.moves)
+    points = sum(points for _, owner, points in scene.sales if owner == k)
+    sold = f"sold {control.cabin.to_units(points)[0]}"
+    if not control.protects:
+        return f"{'open,  ' if k < scene.moves[-1][0] else 'closed,'} {sold}" if gone else ""
+    if control.steps - 1 - k == gone:
+        return f"books next, {sold} by buy-up" if points else "books next"
+    return sold if control.steps - 1 - k < gone else ""
+
+
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
+def _pixels(scene: _Scene) -> Image:
+    """In the top margin, a dash for each condition; the one in force is dark."""
     image = np.full((_HEIGHT, _WIDTH, 3), 255, dtype=np.uint8)
+    (_draw_cabin if scene.control.protects else _draw_curve)(image, scene)
+    for condition in range(len(scene.control.cabin.conditions)):
+        x = _MARGIN + condition * (_STRIP + 2)
+        image[3 : _MARGIN - 3, x : x + _STRIP] = _INK if condition == scene.condition else _EMPTY
+    return image
+
+
+def _colour(k: int) -> tuple[int, int, int]:
+    return _COLOURS[k % len(_COLOURS)]
+
+
+def _draw_cabin(image: Image, scene: _Scene) -> None:
+    """Seats coloured by class, above a strip of the classes in which those that have booked are tall.
+
+    A booking beyond capacity is a hollow seat.
+    """
+    cabin, seats = scene.control.cabin, scene.control.seats
     width, height = _WIDTH - 2 * _MARGIN, _HEIGHT - 3 * _MARGIN - _STRIP
-    cells = min(cabin.points, _MOST_CELLS)
+    cells = min(seats, _MOST_CELLS)
     size, rows = max((min(height // n, width // math.ceil(cells / n)), -n) for n in range(1, 25))
     rows, gap = -rows, max(1, size // 8)
     left, top = (_WIDTH - size * math.ceil(cells / rows)) // 2, _MARGIN + (height - size * rows) // 2
-    for cell, k in enumerate(_owners(cabin, sold, cells)):
+    for cell, k in enumerate(scene.owners(cells)):
         x, y = left + cell // rows * size, top + cell % rows * size
-        image[y : y + size - gap, x : x + size - gap] = _EMPTY if k is None else _COLOURS[k % len(_COLOURS)]
+        seat = image[y : y + size - gap, x : x + size - gap]
+        seat[:] = _EMPTY if k is None else _colour(k)
+        if (cell + 0.5) * seats / cells > cabin.points:
+            seat[gap + 1 : -gap - 1, gap + 1 : -gap - 1] = 255
     edges = np.linspace(_MARGIN, _WIDTH - _MARGIN, cabin.classes + 1).astype(int)
     for step in range(cabin.classes):
-        tall = _STRIP if step < len(sold) else _STRIP // 5
-        colour = _COLOURS[(cabin.classes - 1 - step) % len(_COLOURS)]
-        image[-_MARGIN - tall : -_MARGIN, edges[step] : edges[step + 1] - 1] = colour
-    return image
+        tall = _STRIP if step < len(scene.moves) else _STRIP // 5
+        image[-_MARGIN - tall : -_MARGIN, edges[step] : edges[step + 1] - 1] = _colour(
+            cabin.classes - 1 - step
+        )
+
+
+def _draw_curve(image: Image, scene: _Scene) -> None:
+    """Bookings against time, coloured by class, above a band for each class that shows when it was open."""
+    control, width, bands = scene.control, _WIDTH - 2 * _MARGIN, 2 * _STRIP
+    chart = image[_MARGIN : -2 * _MARGIN - bands, _MARGIN:-_MARGIN][::-1]
+    strip = image[-_MARGIN - bands : -_MARGIN, _MARGIN:-_MARGIN]
+    seats = (np.arange(len(chart)) + 0.5) * control.seats / len(chart)
+    chart[:] = strip[:] = _EMPTY
+    chart[seats > control.cabin.points] = _BEYOND_CAPACITY
+    colours = np.array([_EMPTY if k is None else _colour(k) for k in scene.owners(len(chart))])
+    classes = np.arange(bands) * control.cabin.classes // bands
+    band_colours = np.array([_colour(k) for k in classes.tolist()])
+    for x, booked in enumerate(scene.curve(width)):
+        if booked is not None:
+            chart[seats < booked, x] = colours[seats < booked]
+            is_open = classes < scene.moves[x * control.steps // width][0]
+            strip[is_open, x] = band_colours[is_open]

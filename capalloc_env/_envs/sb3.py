@@ -1,5 +1,6 @@
 """The native Stable-Baselines3 environment. Importing this module loads torch."""
 
+import time
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,32 +8,38 @@ import gymnasium as gym
 import numpy as np
 from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvIndices, VecEnvStepReturn
 
-from .._model.checks import whole
+from .._model.checks import InputError
 from .._scenarios import ProblemLike
 from .batch import Batch
 from .codec import Observation
-from .render import RENDER_MODES, render
-from .shell import Sealed, Shell
-from .vector import MAX_ENVS
+from .render import RENDER_MODES
+from .shell import Sealed, Shell, warn_of_unknown
 
 
 class CapacityAllocationVecEnv(Shell, VecEnv):
-    """`num_envs` seasons at once. As SB3 requires, it resets in the step that ends a season."""
+    """`num_envs` seasons at once. As SB3 requires, it resets in the step that ends a season.
+
+    That step's info has `episode`, as SB3's `Monitor` would give it.
+    """
 
     def __init__(
         self, problem: ProblemLike | Sealed, num_envs: int, *, render_mode: str | None = None, **options: Any
     ) -> None:
-        self.num_envs = whole(num_envs, "num_envs", 1, MAX_ENVS)
         self._open(problem, render_mode, **options)
+        self._batch = Batch(self._market, self._codec, num_envs)
+        self.num_envs = self._batch.size
         super().__init__(self.num_envs, self._codec.observation_space(), self._codec.action_space())
         self.metadata["render_modes"] = list(RENDER_MODES)
-        self._batch = Batch(self._codec, self.num_envs)
+        self._returns, self._made = np.zeros(self.num_envs), time.time()
 
     def reset(self) -> Observation:
         if self._seeds[0] is not None:
             self._follow(np.random.default_rng(self._seeds[0]))
+        warn_of_unknown({key: None for options in self._options for key in options})
         self._reset_seeds()
-        self._batch.restart()
+        self._reset_options()
+        self.reset_infos = [self._blank_info.copy() for _ in range(self.num_envs)]
+        self._restart()
         return self._batch.observe()
 
     def step_async(self, actions: Any) -> None:
@@ -40,31 +47,30 @@ class CapacityAllocationVecEnv(Shell, VecEnv):
 
     def step_wait(self) -> VecEnvStepReturn:
         batch = self._batch
-        columns = batch.sell(self._actions, self._stream)
-        rows = zip(
-            columns["offered"].tolist(), columns["sales"].tolist(), columns["revenue"].tolist(), strict=True
-        )
-        infos: list[dict[str, Any]] = [
-            {"offered": offered, "sales": sales, "revenue": revenue, "TimeLimit.truncated": False}
-            for offered, sales, revenue in rows
-        ]
-        ended = batch.ended()
-        if "demand" in columns:
-            _add(infos, "demand", columns["demand"].tolist())
+        if batch.step == self._codec.steps:
+            self._restart()
+        columns = batch.sell(self._actions, self._stream, record=self.render_mode is not None)
+        rewards, ended = columns["revenue"] * self._codec.reward_scale, batch.ended()
+        self._returns += rewards
+        infos: list[dict[str, Any]] = [{"TimeLimit.truncated": False} for _ in range(self.num_envs)]
+        for key, column in columns.items():
+            _add(infos, key, column.tolist())
         if ended[0]:
+            clock = {"l": self._codec.steps, "t": round(time.time() - self._made, 6)}
+            _add(infos, "episode", [{"r": earned, **clock} for earned in self._returns.tolist()])
             _add(infos, "terminal_observation", batch.observe())
-            batch.restart()
-        return (
-            batch.observe(),
-            (columns["revenue"] * self._codec.reward_scale).astype(np.float32),
-            ended,
-            infos,
-        )
+            self._restart()
+        return batch.observe(), rewards.astype(np.float32), ended, infos
+
+    def _restart(self) -> None:
+        self._batch.restart(self._stream)
+        self._returns[:] = 0
+
+    def _under_way(self) -> bool:
+        return self._batch.under_way()
 
     def get_images(self) -> Sequence[Any]:
-        return [
-            render(self.render_mode, self._codec.cabin, self._batch.sold(i)) for i in range(self.num_envs)
-        ]
+        return self._batch.render(self.render_mode)
 
     def render(self, mode: str | None = None) -> Any:
         return "\n".join(self.get_images()) if self.render_mode == "ansi" else super().render(mode)
@@ -78,13 +84,23 @@ class CapacityAllocationVecEnv(Shell, VecEnv):
         return [getattr(self, attr_name) for _ in self._get_indices(indices)]
 
     def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
+        self._require_all(indices, "set_attr")
         setattr(self, attr_name, value)
 
     def env_method(
         self, method_name: str, *args: Any, indices: VecEnvIndices = None, **kwargs: Any
     ) -> list[Any]:
+        self._require_all(indices, "env_method")
         result = getattr(self, method_name)(*args, **kwargs)
         return [result for _ in self._get_indices(indices)]
+
+    def _require_all(self, indices: VecEnvIndices, what: str) -> None:
+        everyone = range(self.num_envs)
+        if {everyone[index] for index in self._get_indices(indices)} != set(everyone):
+            raise InputError(
+                f"{what} cannot act on indices {indices!r:.60} alone: one object sells for all the "
+                "environments. To treat them apart, put single environments in a DummyVecEnv"
+            )
 
     def env_is_wrapped(
         self, wrapper_class: type[gym.Wrapper[Any, Any, Any, Any]], indices: Any = None

@@ -3,47 +3,56 @@
 from typing import Any
 
 import gymnasium as gym
+import numpy as np
 from gymnasium.error import ResetNeeded
 
-from .._model.sale import sell
+from .._markets.control import Move
+from .._markets.luck import ONE
 from .._scenarios import ProblemLike
 from .codec import Observation
 from .render import RENDER_MODES, render
-from .shell import Sealed, Shell
+from .shell import Sealed, Shell, warn_of_unknown
 
 
 class CapacityAllocationEnv(Shell, gym.Env[Observation, Any]):
-    """Sell a fixed capacity to fare classes that book one after another.
+    """Sell a fixed capacity to fare classes. An episode is one season.
 
-    An episode is one season: a step for each class, class 1 last. Before a class books, the agent
-    chooses how much capacity to protect from it. The class buys its demand or all that is offered,
-    whichever is less. Class 1 is offered all that is left, whatever the action.
+    **Class by class**, there is a step for each class, class 1 last. Before a class books, the agent chooses
+    how much capacity to protect from it. The class buys its demand or all that is offered, whichever is less.
+    Without overbooking, class 1 is offered all that is left, whatever the action.
 
-    ## Observation
+    **Request by request**, for a problem with `periods`, there is a step for each period. The agent chooses
+    which classes are open, and then at most one customer comes.
 
-    float32 in [0, 1]: a one-hot of the step (all zero at the end), then capacity left / capacity.
+    **Observation.** float32 in [0, 1]. First the time: a one-hot of the step (all zero at the end), or
+    request by request the share of periods gone. Then a one-hot of the condition, if the problem has any.
+    Last, (left + limit) / (capacity + limit), where `limit` is that of overbooking, or 0.
 
-    ## Action
+    **Action.** Every action in the space is legal. NaN or a wrong shape raises.
 
-    - `CapacityAllocation-v0`, Discrete: the lattice points to protect, from 0 to capacity / unit.
-      With `action_levels=n`, one of n even steps from nothing to the whole capacity.
-    - `CapacityAllocationContinuous-v0`, Box of shape (1,): the share of what is left to protect, from
-      nothing at −1 to everything at 1. Values beyond these are clipped.
+    - `CapacityAllocation-v0`, Discrete: action a protects a − limit lattice points. With `action_levels=n`,
+      one of n even steps over the same range.
+    - `CapacityAllocationContinuous-v0`, Box of shape (1,): the share of left + limit to protect, from nothing
+      at −1 to everything at 1. Values beyond these are clipped.
+    - `CapacityAllocationRequests-v0`, Discrete: how many classes are open, counted from class 1.
 
-    Every action in the space is legal. NaN or a wrong shape raises.
+    **Reward and end.** The reward is the step's revenue, less at the last step the cost of any passengers
+    denied. The season then ends `terminated`. One seed gives every policy the same customers.
 
-    ## Reward, end and info
+    **Info.** `sales` and `revenue`; class by class `offered`, and with buy-up `bought_up`; request by request
+    `bought`, the number of the class paid or 0; with overbooking `no_shows` and `denied`. `reset` gives the
+    same keys, all zero.
 
-    The reward is the step's revenue. A season ends `terminated`, after the last class. `info` has
-    `offered`, `sales` and `revenue`. Demand never depends on actions: one seed gives every policy the
-    same seasons.
+    **Copies.** `copy.deepcopy` is cheap. A copy that is given a new `np_random` draws the rest of the season
+    afresh; one that is not meets the same customers as its original.
 
     Args:
         problem: A `Problem`, a scenario's name, a problem file's path, or a mapping laid out like one.
-        continuous: Whether actions are a Box. The two ids differ in this alone.
+        continuous: Whether actions are a Box. The two class-by-class ids differ in this alone.
         action_levels: The number of discrete actions, in place of one for each lattice point.
         scale_reward: Divide rewards by capacity × mean fare. `info["revenue"]` is never scaled.
-        feedback: "demand" adds the class's whole `demand`, capped at capacity, to `info`.
+        feedback: "demand" adds to `info` the class's own `demand`, capped where more would change nothing.
+            Request by request it is the number of the class that the customer asked for, or 0.
         render_mode: "ansi" or "rgb_array". Neither needs a display.
     """
 
@@ -69,37 +78,62 @@ class CapacityAllocationEnv(Shell, gym.Env[Observation, Any]):
         )
         self.observation_space = self._codec.observation_space()
         self.action_space = self._codec.action_space()
-        self._left = self._codec.points
-        self._sold: list[int] = []
-        self._to_come: list[int] | None = None
+        self._step, self._room, self._condition = self._codec.steps, self._codec.seats, 0
+        self._cells: list[int] = []
+        self._moves: list[Move] = []
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
-        super().reset(seed=seed)
-        self._follow(self.np_random)
-        self._left, self._sold, self._to_come = self._codec.points, [], []
-        return self._codec.observe(0, self._left), {}
+        if options:
+            warn_of_unknown(options)
+        if seed is not None or self._np_random is None or self._np_random is not self._followed:
+            super().reset(seed=seed)
+            self._follow(self.np_random)
+        # A season is dealt at its first step, so that one which is never played is never spent, unless it
+        # opens in a condition. Then a task does not deal again for one never played: that would let a learner
+        # pick.
+        if self._market.has_conditions and (self._step or not self._stream.budgeted):
+            self._cells = self._stream.deal(1).tolist()[0]
+            self._condition = self._market.condition(0, self._cells)
+        self._step, self._room, self._moves = 0, self._codec.seats, []
+        return self._codec.observe(0, self._condition, self._room), self._blank_info.copy()
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
-        codec, step = self._codec, len(self._sold)
-        if self._to_come is None or step == codec.steps:
+        codec, market, step = self._codec, self._market, self._step
+        if step == codec.steps:
             raise ResetNeeded("no season is under way: call reset()")
-        protected = codec.protect(action, self._left)
-        if step == 0:
-            # Drawn now and not at reset, so that a season which is never played is never spent.
-            self._to_come = self._stream.take(1).tolist()[0]
-        demand = self._to_come.pop()
-        last = not self._to_come
-        offered, sales = sell(self._left, 0 if last else protected, demand)
-        self._left -= sales
-        self._sold.append(sales)
-        revenue = sales * codec.point_fares[step]
-        self._stream.earn(revenue)
-        info = {"offered": offered * codec.unit, "sales": sales * codec.unit, "revenue": revenue}
+        decision = codec.decide(action, self._room)
+        if step == 0 or self._np_random is not self._followed:
+            self._settle_luck()
+        self._room, info = market.step(step, self._room, decision, self._cells, ONE)
         if codec.shows_demand:
-            info["demand"] = demand * codec.unit
-        return codec.observe(step + 1, self._left), revenue * codec.reward_scale, last, False, info
+            info["demand"] = market.demand(step, self._cells)
+        self._step = step = step + 1
+        if market.has_conditions:
+            self._condition = market.condition(step, self._cells)
+        if self._stream.budgeted:
+            self._stream.earn(info["revenue"])
+        if self.render_mode:
+            self._moves.append((decision, info.copy()))
+        observation = codec.observe(step, self._condition, self._room)
+        return observation, info["revenue"] * codec.reward_scale, step == codec.steps, False, info
 
     def render(self) -> Any:
-        return render(self.render_mode, self._codec.cabin, self._sold)
+        return render(self.render_mode, self._codec.control, self._moves, self._condition)
+
+    def _settle_luck(self) -> None:
+        """Before a season's first step, and before the first with a new generator."""
+        if self._np_random is not self._followed and self._follow(self.np_random):
+            given = np.array([self._step]), np.array([self._condition])
+            self._cells = self._market.draw(self.np_random, 1, given).tolist()[0]
+        elif self._step == 0:
+            if budgeted := self._stream.budgeted:
+                self._stream.check(1)
+            if not self._market.has_conditions:
+                self._cells = self._stream.deal(1).tolist()[0]
+            if budgeted:
+                self._stream.spend(np.array([self._cells]))
+
+    def _under_way(self) -> bool:
+        return 0 < self._step < self._codec.steps

@@ -7,21 +7,28 @@ from gymnasium.error import ResetNeeded
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
+from .._markets.market import Info
 from .._model.checks import Floats, InputError, whole
 from .._scenarios import ProblemLike
 from .batch import Batch, Mask
 from .codec import Observation
-from .render import RENDER_MODES, render
-from .shell import Sealed, Shell
+from .render import RENDER_MODES
+from .shell import Sealed, Shell, warn_of_unknown
 
-MAX_ENVS = 2**20
+_AUTORESET_MODES = (AutoresetMode.NEXT_STEP, AutoresetMode.SAME_STEP)
 
 
 class CapacityAllocationVectorEnv(Shell, VectorEnv[Observation, Any, Any]):
     """`num_envs` seasons at once, with the rules and options of `CapacityAllocationEnv`.
 
-    It resets on the step after a season ends. That step ignores its actions and earns nothing.
-    One seed gives the seasons that a single environment would face in turn, dealt out in order.
+    One seed gives the seasons that a single environment would face in turn, dealt out in order. A list of
+    seeds, one for each environment, is mixed into one seed.
+
+    Args:
+        autoreset_mode: With `AutoresetMode.NEXT_STEP`, it resets on the step after a season ends, which
+            ignores its actions and earns nothing. With `SAME_STEP`, it resets in the step that ends the
+            season, and that step's own observations and info are in `info["final_obs"]` and
+            `info["final_info"]`.
     """
 
     metadata = {  # noqa: RUF012
@@ -36,54 +43,100 @@ class CapacityAllocationVectorEnv(Shell, VectorEnv[Observation, Any, Any]):
         num_envs: int = 1,
         *,
         render_mode: str | None = None,
+        autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
         **options: Any,
     ) -> None:
-        self.num_envs = whole(num_envs, "num_envs", 1, MAX_ENVS)
+        if not any(autoreset_mode in (mode, mode.value) for mode in _AUTORESET_MODES):
+            raise InputError(
+                f"autoreset_mode must be AutoresetMode.NEXT_STEP or SAME_STEP, not {autoreset_mode!r}"
+            )
+        self.metadata = self.metadata | {"autoreset_mode": AutoresetMode(autoreset_mode)}
+        self._same_step = AutoresetMode(autoreset_mode) is AutoresetMode.SAME_STEP
         self._open(problem, render_mode, **options)
+        self._batch = Batch(self._market, self._codec, num_envs)
+        self.num_envs = self._batch.size
         self.single_observation_space = self._codec.observation_space()
         self.single_action_space = self._codec.action_space()
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
         self.action_space = batch_space(self.single_action_space, self.num_envs)
-        self._batch = Batch(self._codec, self.num_envs)
         self._everyone = np.ones(self.num_envs, dtype=bool)
         self._started = False
 
     def reset(
         self, *, seed: int | list[int] | None = None, options: dict[str, Any] | None = None
-    ) -> tuple[Observation, dict[str, Any]]:
+    ) -> tuple[Observation, Info]:
+        warn_of_unknown(options, ["reset_mask"])
         mask = (options or {}).get("reset_mask")
         if mask is not None and (np.shape(mask) != (self.num_envs,) or np.asarray(mask).dtype != bool):
             raise InputError(f"reset_mask must be a boolean array of shape ({self.num_envs},)")
-        if isinstance(seed, list | tuple):
-            # All seasons come from one generator, so a seed for each is mixed into one.
-            seed = int(np.random.SeedSequence(seed).generate_state(1)[0])
-        super().reset(seed=seed)
+        super().reset(seed=self._one_seed(seed))
         self._follow(self.np_random)
-        self._batch.restart(None if mask is None else np.asarray(mask))
+        mask = np.asarray(mask) if self._started and mask is not None else self._everyone
+        self._batch.restart(self._stream, mask)
         self._started = True
-        return self._batch.observe(), {}
+        return self._batch.observe(), self._info_of_reset(mask)
 
-    def step(self, actions: Any) -> tuple[Observation, Floats, Mask, Mask, dict[str, Any]]:
+    def step(self, actions: Any) -> tuple[Observation, Floats, Mask, Mask, Info]:
         if not self._started:
             raise ResetNeeded("no season is under way: call reset()")
         batch, never = self._batch, np.zeros(self.num_envs, dtype=bool)
-        if not isinstance(batch.step, int):
-            booking = ~batch.ended()
-            columns = batch.sell(actions, self._stream)
-            columns["offered"] *= booking
-            batch.restart(~booking)
-        elif batch.step < self._codec.steps:
-            booking, columns = self._everyone, batch.sell(actions, self._stream)
-        else:
-            self._codec.protect_many(actions, batch.left)
-            batch.restart()
-            return batch.observe(), np.zeros(self.num_envs), never.copy(), never, {}
-        info: dict[str, Any] = columns | {"_" + key: booking.copy() for key in columns}
-        return batch.observe(), columns["revenue"] * self._codec.reward_scale, batch.ended(), never, info
+        if self._np_random is not self._followed and self._follow(self.np_random):
+            batch.redraw(self.np_random)
+        in_step = isinstance(batch.step, int)
+        if in_step and batch.step == self._codec.steps:
+            self._codec.decide_many(actions, batch.room)
+            batch.restart(self._stream)
+            return (
+                batch.observe(),
+                np.zeros(self.num_envs),
+                never.copy(),
+                never,
+                self._info_of_reset(self._everyone),
+            )
+        waiting = None if in_step else batch.ended()
+        columns = batch.sell(actions, self._stream, record=self.render_mode is not None)
+        if waiting is not None:
+            batch.restart(self._stream, waiting)
+        observations, ended, info = batch.observe(), batch.ended(), _masked(columns, self._everyone)
+        if self._same_step and (ended[0] if in_step else ended.any()):
+            info = self._restart_at_once(observations, columns, ended)
+            observations = batch.observe()
+        return observations, columns["revenue"] * self._codec.reward_scale, ended, never, info
 
     def render(self) -> Any:
-        if self.render_mode is None:
-            return None
-        return tuple(
-            render(self.render_mode, self._codec.cabin, self._batch.sold(i)) for i in range(self.num_envs)
+        return None if self.render_mode is None else tuple(self._batch.render(self.render_mode))
+
+    def _restart_at_once(self, observations: Observation, columns: Info, ended: Mask) -> Info:
+        """As in Gymnasium's own vectorisers, the ended seasons' info moves to `final_info`."""
+        if ended.all():
+            info, final = self._info_of_reset(ended), columns
+        else:
+            info = _masked({key: column * ~ended for key, column in columns.items()}, self._everyone)
+            final = {key: column * ended for key, column in columns.items()}
+        self._batch.restart(self._stream, ended)
+        return info | _masked({"final_obs": observations, "final_info": _masked(final, ended)}, ended)
+
+    def _info_of_reset(self, mask: Mask) -> Info:
+        return _masked(
+            {key: np.zeros(self.num_envs, type(zero)) for key, zero in self._blank_info.items()}, mask
         )
+
+    def _one_seed(self, seed: Any) -> int | None:
+        if seed is None or not np.iterable(seed):
+            return None if seed is None else whole(seed, "seed", 0)
+        if len(seeds := list(seed)) != self.num_envs or None in seeds:
+            raise InputError(
+                f"a list of seeds needs a whole number for each of the {self.num_envs} environments, not "
+                f"{seeds!r:.60}. They share one generator, so they are seeded together or not at all"
+            )
+        return int(
+            np.random.SeedSequence([whole(each, "each seed", 0) for each in seeds]).generate_state(1)[0]
+        )
+
+    def _under_way(self) -> bool:
+        return self._batch.under_way()
+
+
+def _masked(columns: Info, mask: Mask) -> Info:
+    """Gymnasium marks with `_key` the environments that have a value for `key`."""
+    return columns | {"_" + key: mask.copy() for key in columns}

@@ -11,14 +11,15 @@ from typing import Any
 
 import tomli_w
 
-from .._model.checks import InputError, unknown
-from .._model.problem import FORMAT_VERSION, Problem
+from .._model.checks import InputError, check_keys
+from .._model.problem import FORMATS, Problem
 from .numbers import is_number, read_number, shown
 from .text import decode, fold, read_bytes
 
 MAX_BYTES = 100_000_000
-_KEYS = ("format", "description", "capacity", "unit", "arrival", "classes")
-_CLASS_KEYS = ("name", "fare", "demand")
+_SWITCHES = ("conditions", "persistence", "overbooking", "periods")
+_KEYS = ("format", "description", "capacity", "unit", "arrival", *_SWITCHES, "classes")
+_CLASS_KEYS = ("name", "fare", "demand", "buy_up", "booking_curve")
 # What a word processor or a web page puts in place of spaces and quotes.
 _TYPOGRAPHY = str.maketrans("\xa0\u202f\u3000“”„‘’", '   """\'\'', "\u200b\ufeff")
 
@@ -28,14 +29,16 @@ def problem_from_mapping(content: Mapping[str, Any]) -> Problem:
     if not isinstance(content, Mapping):
         raise InputError(f"a problem is one object with capacity and classes, not {content!r:.60}")
     content = _with_plain_keys(content.items())
-    version = _number(content.get("format", FORMAT_VERSION), "format")
-    if version != FORMAT_VERSION:
-        raise InputError(f"format {version!r} is not the known format {FORMAT_VERSION}; upgrade capalloc-env")
+    version = _number(content.get("format", FORMATS[0]), "format")
+    if version not in FORMATS:
+        raise InputError(
+            f"format {version!r} is not one of the known formats {FORMATS}; upgrade capalloc-env"
+        )
     _check_keys(content, _KEYS, required=("capacity", "classes"))
     if not isinstance(content["classes"], list | tuple) or not content["classes"]:
         raise InputError("classes must be a list of at least one class; in TOML, start each with [[classes]]")
     classes = [_class(entry, position) for position, entry in enumerate(content["classes"], 1)]
-    names, fares, demands = zip(*classes, strict=True)
+    names, fares, demands, buy_up, curves = zip(*classes, strict=True)
     return Problem(
         _number(content["capacity"], "capacity"),
         fares,
@@ -44,6 +47,9 @@ def problem_from_mapping(content: Mapping[str, Any]) -> Problem:
         unit=_number(content.get("unit", 1), "unit"),
         arrival=keyword(content.get("arrival", "low_to_high")),
         description=_text(content.get("description"), "description"),
+        buy_up=buy_up,
+        booking_curves=curves,
+        **{key: _tidied(content[key], key) for key in _SWITCHES if key in content},
     )
 
 
@@ -109,17 +115,12 @@ def _with_plain_keys(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
 
 def _check_keys(content: Mapping[str, Any], known: tuple[str, ...], required: tuple[str, ...]) -> None:
     for key in content:
-        if key not in known:
-            misplaced = key in _KEYS and known is _CLASS_KEYS
-            raise InputError(
-                f"{key} belongs above the first class" if misplaced else unknown("key", key, known)
-            )
-    for key in required:
-        if key not in content:
-            raise InputError(f"{key} is missing")
+        if key not in known and key in (*_KEYS, *_CLASS_KEYS):
+            raise InputError(f"{key} belongs {'above the first class' if key in _KEYS else 'in a class'}")
+    check_keys(content, known, required)
 
 
-def _class(entry: Any, position: int) -> tuple[str, Any, Any]:
+def _class(entry: Any, position: int) -> tuple[Any, ...]:
     name = ""
     try:
         if not isinstance(entry, Mapping):
@@ -127,20 +128,25 @@ def _class(entry: Any, position: int) -> tuple[str, Any, Any]:
         entry = _with_plain_keys(entry.items())
         name = _text(entry.get("name"), "name").strip()
         _check_keys(entry, _CLASS_KEYS, required=("fare", "demand"))
-        return name, _number(entry["fare"], "fare", money=True), _demand(entry["demand"], "demand")
+        fare = _number(entry["fare"], "fare", money=True)
+        return name, fare, *(_tidied(entry.get(key), key) for key in _CLASS_KEYS[2:])
     except InputError as error:
         raise InputError(f"{f'class {name!r}' if name else f'listed class {position}'}: {error}") from None
 
 
-def _demand(value: Any, key: Any) -> Any:
-    """A demand with its keys and kinds in their plain form, and its numbers as numbers."""
+def _tidied(value: Any, key: Any) -> Any:
+    """A demand or a switch with its keys and kinds in their plain form, and its numbers as numbers."""
     if isinstance(value, Mapping):
-        return {key: _demand(part, key) for key, part in _with_plain_keys(value.items()).items()}
+        return {key: _tidied(part, key) for key, part in _with_plain_keys(value.items()).items()}
     if isinstance(value, list):
-        return [part if isinstance(part, int | float) else _demand(part, key) for part in value]
+        return [part if isinstance(part, int | float) else _tidied(part, key) for part in value]
     if key == "kind":
         return keyword(value)
-    # The demand's own check names a value that is no number.
+    if key == "name":
+        return value
+    if key == "denied_cost":
+        return _number(value, key, money=True)
+    # The entry's own check names a value that is no number.
     return _number(value, key) if isinstance(value, str) and is_number(value) else value
 
 

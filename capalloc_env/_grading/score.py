@@ -1,31 +1,19 @@
-"""The optimum, and any policy's score against it."""
+"""Any policy's score against the optimum."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._markets.recursion import TIE, optimal_revenue, revenue_of_choices, revenue_of_levels
-from .._model.cabin import Cabin
-from .._model.checks import InputError, Ints
-from .._model.problem import Problem, cabin_of
+from .._markets import market_of
+from .._markets.market import TIE, Market
+from .._markets.table import Plan, PolicyTable
+from .._model.checks import InputError
+from .._model.problem import Problem
 from .._scenarios import ProblemLike, load_problem
-from .policy import PolicyTable, choices, levels_of_table
-
-
-@dataclass(frozen=True)
-class Solution:
-    """The optimal policy. Both lists start with class 1.
-
-    Attributes:
-        protection_levels: p_1..p_M, where p_k is held back from class k + 1 for classes 1..k.
-        booking_limits: For each class k, capacity − p_{k−1}.
-        expected_revenue: R*, the most that any policy can expect from one season.
-    """
-
-    protection_levels: list[float]
-    booking_limits: list[float]
-    expected_revenue: float
+from .solution import Solution
 
 
 @dataclass(frozen=True)
@@ -33,7 +21,7 @@ class Score:
     """How good a policy is.
 
     Attributes:
-        expected_revenue: R, for one season.
+        expected_revenue: R, for one season. With overbooking it is net of the cost of passengers denied.
         revenue_ratio: R / R*, and 1 where there is nothing to earn.
         gap_closed: (R − R_accept-all) / (R* − R_accept-all), never clipped. None where accepting
             everyone is optimal.
@@ -49,51 +37,53 @@ class Score:
 Policy = Sequence[float] | ArrayLike | PolicyTable | Solution
 
 
-def solve(problem: ProblemLike) -> Solution:
-    """The exact optimum, for any order of fares. Where selling and protecting tie, it sells."""
-    problem = load_problem(problem)
-    cabin = cabin_of(problem)
-    levels, revenue = optimal_revenue(problem)
-    return Solution(cabin.to_units(levels), cabin.booking_limits(levels), revenue)
-
-
 def evaluate(problem: ProblemLike, policy: Policy) -> Score:
-    """The exact score of protection levels (class 1 first) or of a table from `tabulate`.
+    """The exact score of protection levels (class 1 first), of a table from `tabulate`, or of a `Solution`.
 
-    Levels are rounded to the nearest lattice point and capped at capacity.
+    Levels are rounded to the nearest lattice point and capped at capacity. The M levels p_1..p_M never
+    overbook; with overbooking, p_0..p_M are taken too, and may go down to −limit.
     """
     return Grader(load_problem(problem)).grade(policy)
 
 
-def levels_of(cabin: Cabin, policy: Policy) -> list[float] | None:
-    """A policy's protection levels on the lattice. None for a table that no levels describe."""
+def plan_of(market: Market, policy: Any) -> Plan:
+    if isinstance(policy, Solution):
+        policy = policy.policy if policy.protection_levels is None else policy.protection_levels
     if isinstance(policy, PolicyTable):
-        return levels_of_table(cabin, policy)
-    return cabin.to_units(_level_points(cabin, policy))
+        return market.control.plan_of_table(policy)
+    if callable(policy) or hasattr(policy, "predict"):
+        raise InputError("a function or a model is graded as a table: pass tabulate(env, policy)")
+    if policy is None:
+        raise InputError("the policy is None. Where no levels describe the optimum, solve(...).policy does")
+    return market.control.plan_of_levels(market.cabin.level_points(policy).tolist())
 
 
-def _level_points(cabin: Cabin, policy: Policy) -> Ints:
-    return cabin.level_points(policy.protection_levels if isinstance(policy, Solution) else policy)
+def levels_of(market: Market, policy: Policy) -> list[float] | None:
+    """A policy's protection levels on the lattice. None for a table that no levels describe."""
+    levels = market.levels_of(plan_of(market, policy))
+    return None if levels is None else market.cabin.to_units(levels)
 
 
 class Grader:
     """Scores many policies on one problem, which it solves once."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self.cabin = cabin_of(problem)
-        self.best_levels, self.best = optimal_revenue(problem)
-        self.accept_all = revenue_of_levels(problem, [0] * len(self.best_levels))
+        self.problem, self.market = problem, market_of(problem)
+        self.cabin = self.market.cabin
+        self.best_plan, self.best = self.market.optimum()
+        self.accepting = self.market.control.plan_of_levels([0] * (self.cabin.classes - 1))
+
+    @cached_property
+    def accept_all(self) -> float:
+        return self.market.expected_revenue(self.accepting)
 
     def grade(self, policy: Policy) -> Score:
-        if isinstance(policy, PolicyTable):
-            return self.score(revenue_of_choices(self.problem, choices(self.cabin, policy)))
-        if callable(policy) or hasattr(policy, "predict"):
-            raise InputError("a function or a model is graded as a table: pass tabulate(env, policy)")
-        return self.score(revenue_of_levels(self.problem, _level_points(self.cabin, policy)))
+        return self.score(self.market.expected_revenue(plan_of(self.market, policy)))
 
     def score(self, revenue: float, margin: float | None = None) -> Score:
         """The score of an expected revenue that is exact, or else known to within ± `margin`."""
+        if revenue < 0 and not self.best:
+            raise InputError(f"the policy loses {-revenue:g} where nothing can be earned, so it has no ratio")
         gap = self.best - self.accept_all
         ratio = revenue / self.best if self.best else 1.0
         spread = margin / self.best if margin and self.best else 0.0

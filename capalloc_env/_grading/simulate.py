@@ -4,16 +4,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import special
 
-from .._grading.score import Grader, Score
+from .._markets.luck import Luck
 from .._model.checks import Floats, InputError, Ints, whole
-from .._model.market import Market
-from .._model.sale import revenues_under_levels, season_revenues
 from .._scenarios import ProblemLike, load_problem
+from .score import Grader, Score
+from .statistics import mean_and_margin
 from .tabulate import checked_actor, decode_actions, find_codec
-
-_SEASONS_AT_ONCE = 10_000
 
 
 @dataclass(frozen=True)
@@ -45,37 +42,33 @@ def estimate(grader: Grader, policy: WithMemory, seasons: int, rng: np.random.Ge
     if not isinstance(policy, WithMemory):
         raise InputError("simulate() takes WithMemory(env, act). Levels and tables are graded by evaluate()")
     whole(seasons, "seasons", 2)
-    market, losses = Market(grader.problem), []
-    for start in range(0, seasons, _SEASONS_AT_ONCE):
-        demand = market.draw(rng, min(_SEASONS_AT_ONCE, seasons - start))
-        best = revenues_under_levels(grader.cabin, grader.best_levels, demand)
-        losses.append(best - _play(grader, policy, demand))
+    market, losses = grader.market, []
+    for start in range(0, seasons, market.seasons_at_once):
+        luck = market.draw(rng, min(market.seasons_at_once, seasons - start))
+        losses.append(market.revenues(grader.best_plan, luck) - _play(grader, policy, luck))
     loss, margin = mean_and_margin(np.concatenate(losses))
     return grader.score(grader.best - loss, margin)
 
 
-def mean_and_margin(differences: Floats) -> tuple[float, float]:
-    """The mean of paired differences, and half the width of Student's 95% interval for it."""
-    error = differences.std(ddof=1) / np.sqrt(len(differences))
-    return float(differences.mean()), float(special.stdtrit(len(differences) - 1, 0.975) * error)
-
-
-def _play(grader: Grader, policy: WithMemory, demand: Ints) -> Floats:
+def _play(grader: Grader, policy: WithMemory, luck: Luck) -> Floats:
     codec, prepare = find_codec(policy.env)
-    if (codec.steps, codec.points) != (grader.cabin.classes, grader.cabin.points):
-        raise InputError("the policy's environment has other classes or another capacity than the problem")
+    theirs, ours = ((type(c), c.shape, c.decisions, c.limit) for c in (codec.control, grader.market.control))
+    if theirs != ours:
+        raise InputError(
+            "the policy's environment has other classes or another capacity than the problem, "
+            "or other conditions, periods or overbooking"
+        )
     act, memory = checked_actor(codec, policy.act), None
     if hasattr(act, "reset"):
         act.reset()
 
-    def protect(k: int, left: Ints) -> Ints:
+    def decide(step: int, condition: Ints, room: Ints) -> Ints:
         nonlocal memory
-        step = codec.steps - 1 - k
-        observations = prepare(codec.observe_many(step, left))
+        observations = prepare(codec.observe_many(step, condition, room))
         if not hasattr(act, "predict"):
-            return decode_actions(codec, act(observations), left)
-        starts = np.full(len(left), step == 0)
+            return decode_actions(codec, act(observations), room)
+        starts = np.full(len(room), step == 0)
         actions, memory = act.predict(observations, state=memory, episode_start=starts, deterministic=True)
-        return decode_actions(codec, actions, left)
+        return decode_actions(codec, actions, room)
 
-    return season_revenues(grader.cabin, protect, demand)
+    return grader.market.play(decide, luck)

@@ -1,5 +1,6 @@
 """Asking a policy for its action in every state."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -7,7 +8,7 @@ import gymnasium as gym
 import numpy as np
 
 from .._envs.codec import Codec, Observation
-from .._grading.policy import PolicyTable
+from .._markets.table import Plan, PolicyTable
 from .._model.checks import Floats, InputError, Ints
 
 _STATES_AT_ONCE = 65_536
@@ -33,20 +34,21 @@ def tabulate(env: Any, act: Any, *, stochastic: bool = False) -> PolicyTable:
     """
     codec, prepare = find_codec(env)
     act = checked_actor(codec, act)
-    states = np.arange(codec.steps * (codec.points + 1))
+    control, states = codec.control, math.prod(codec.control.shape)
     if stochastic:
-        _check_stochastic(codec, len(states))
-    answers: list[Any] = []
-    for start in range(0, len(states), _STATES_AT_ONCE):
-        classes, left = np.divmod(states[start : start + _STATES_AT_ONCE], codec.points + 1)
-        observations = prepare(codec.observe_many(codec.steps - 1 - classes, left))
-        ask = _probabilities if stochastic else _protected
-        answers.append(ask(codec, act, observations, left))
-    table = np.concatenate(answers).reshape(codec.steps, codec.points + 1, -1)
+        _check_stochastic(codec, states)
+    ask, width = (_probabilities, len(codec.grid)) if stochastic else (_decisions, 1)
+    answers: Any = np.empty((states, width), float if stochastic else np.int32)
+    for start in range(0, states, _STATES_AT_ONCE):
+        some = np.arange(start, min(start + _STATES_AT_ONCE, states))
+        steps, conditions, rooms = np.unravel_index(some, control.shape)
+        observations = prepare(codec.observe_many(steps, conditions, rooms))
+        answers[some] = ask(codec, act, observations, rooms).reshape(-1, width)
+    answers = answers.reshape(*control.shape, width)
     if stochastic:
-        return PolicyTable(np.broadcast_to(codec.grid * codec.unit, table.shape), table, codec.cabin.unit)
-    table[0] = 0
-    return PolicyTable(table[..., 0] * codec.unit, unit=codec.cabin.unit)
+        return control.table_of_plan(Plan(np.broadcast_to(codec.grid, answers.shape), answers))
+    answers[control.decided_steps :] = 0
+    return control.table_of_plan(Plan(answers))
 
 
 def find_codec(env: Any) -> tuple[Codec, Callable[[Observation], Any]]:
@@ -94,26 +96,26 @@ def _codec_of(env: Any) -> Codec:
     return codec
 
 
-def decode_actions(codec: Codec, actions: Any, left: Ints) -> Ints:
-    """A policy's batch of actions as points protected. A column and a flat batch are both taken."""
+def decode_actions(codec: Codec, actions: Any, room: Ints) -> Ints:
+    """A policy's batch of actions as decisions. A column and a flat batch are both taken."""
     array = np.asarray(actions.detach().cpu() if hasattr(actions, "detach") else actions)
-    if array.shape not in ((len(left),), (len(left), 1)):
+    if array.shape not in ((len(room),), (len(room), 1)):
         raise InputError(
-            f"the policy must give an action for each of {len(left)} observations, not shape {array.shape}"
+            f"the policy must give an action for each of {len(room)} observations, not shape {array.shape}"
         )
-    return codec.protect_many(array.reshape((-1, 1) if codec.continuous else -1), left)
+    return codec.decide_many(array.reshape((-1, 1) if codec.continuous else -1), room)
 
 
-def _protected(codec: Codec, act: Any, observations: Observation, left: Ints) -> Ints:
+def _decisions(codec: Codec, act: Any, observations: Observation, room: Ints) -> Ints:
     if not hasattr(act, "predict"):
-        return decode_actions(codec, act(observations), left)
+        return decode_actions(codec, act(observations), room)
     actions, memory = act.predict(observations, deterministic=True)
     if memory is not None:
         raise InputError("this model has memory, so no table describes it. Score it with simulate()")
-    return decode_actions(codec, actions, left)
+    return decode_actions(codec, actions, room)
 
 
-def _probabilities(codec: Codec, act: Any, observations: Observation, left: Ints) -> Floats:
+def _probabilities(codec: Codec, act: Any, observations: Observation, room: Ints) -> Floats:
     if not hasattr(act, "predict"):
         answer = act(observations)
     elif hasattr(network := getattr(act, "policy", act), "get_distribution"):
@@ -121,9 +123,9 @@ def _probabilities(codec: Codec, act: Any, observations: Observation, left: Ints
     else:
         raise InputError(f"{type(act).__name__} has no action probabilities; pass a function that gives them")
     chances = np.asarray(answer.detach().cpu() if hasattr(answer, "detach") else answer, dtype=float)
-    if chances.shape != (len(left), len(codec.grid)):
+    if chances.shape != (len(room), len(codec.grid)):
         raise InputError(
-            f"action probabilities must have shape {(len(left), len(codec.grid))}, not {chances.shape}"
+            f"action probabilities must have shape {(len(room), len(codec.grid))}, not {chances.shape}"
         )
     return chances
 

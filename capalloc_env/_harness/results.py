@@ -4,10 +4,12 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from .._grading.policy import PolicyTable, table_of_levels
+from .._grading.score import plan_of
 from .._learning.task import Sees
+from .._markets import market_of
+from .._markets.table import PolicyTable
 from .._model.checks import InputError, unknown
-from .._model.problem import Problem, cabin_of
+from .._model.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -18,7 +20,7 @@ class Checkpoint:
         seasons: The seasons spent so far.
         expected_revenue, revenue_ratio, gap_closed, interval: As in `Score`. `interval` is None unless the
             policy has memory, and so was scored by simulation.
-        protection_levels: None where no levels describe the policy.
+        protection_levels: None where no levels describe the policy. Those that overbook start at p_0.
         regret: The optimum's revenue minus the learner's over those seasons, on the same demand. A season
             that the learner looked at but did not sell is sold by its policy at the checkpoint before.
         seconds: Wall time spent learning so far, without the grading.
@@ -128,4 +130,5 @@ class Results:
             return PolicyTable(**runs[0].table)
         if runs[0].final.protection_levels is None:
             raise InputError(f"the policy of {learner!r} has memory, so no table of it is kept")
-        return table_of_levels(cabin_of(self.problems[problem]), runs[0].final.protection_levels)
+        market = market_of(self.problems[problem])
+        return market.control.table_of_plan(plan_of(market, runs[0].final.protection_levels))

@@ -15,22 +15,19 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from .._grading.policy import PolicyTable
-from .._grading.score import Grader, levels_of
+from .._grading.score import Grader, plan_of
 from .._grading.simulate import WithMemory, estimate
-from .._learning.learner import UnsupportedError, policies
+from .._learning.learner import policies
 from .._learning.ledger import Ledger
-from .._learning.task import Task, log_spaced
+from .._learning.task import Task, UnsupportedError, log_spaced
+from .._markets.table import Plan, PolicyTable
 from .._model.checks import InputError
-from .._model.market import Market
-from .._model.problem import Problem, cabin_of
-from .._model.sale import revenues_under_levels
+from .._model.problem import Problem, cabin_of, switches_of
 from .fingerprint import digest
 from .job import Job
 from .results import Checkpoint, Run
 
 _SIMULATED_SEASONS = 20_000
-_SEASONS_AT_ONCE = 16_384
 _ONE_RUN_AT_A_TIME = threading.RLock()
 
 
@@ -42,6 +39,7 @@ def seeds_for(problem: Problem, seed: int) -> list[np.random.SeedSequence]:
     """
     cabin = cabin_of(problem)
     shape = [cabin.points, *(f"{fare / (max(cabin.fares) or 1):.6g}" for fare in cabin.fares)]
+    shape += [*switches_of(problem).broken_assumptions, *cabin.conditions]
     return np.random.SeedSequence([seed, int(digest(shape), 16)]).spawn(3)
 
 
@@ -62,8 +60,8 @@ def run_job(job: Job) -> Run:
 def _train(job: Job) -> tuple[list[Checkpoint], dict[str, Any] | None]:
     demand_seed, learner_seed, scoring_seed = seeds_for(job.problem, job.seed)
     grader, budget = Grader(job.problem), job.identity["budget"]
-    best = partial(revenues_under_levels, grader.cabin, grader.best_levels)
-    ledger = Ledger(partial(Market(job.problem).replay, demand_seed), budget, best)
+    market = grader.market
+    ledger = Ledger(partial(market.replay, demand_seed), budget, partial(market.revenues, grader.best_plan))
     seed = int(learner_seed.generate_state(1)[0] >> 1)
     task = Task(grader.cabin, job.learner.sees, ledger, log_spaced(budget), seed, job.problem)
     record, policy = _Record(grader, ledger, scoring_seed), None
@@ -75,8 +73,9 @@ def _train(job: Job) -> tuple[list[Checkpoint], dict[str, Any] | None]:
     if not record.checkpoints:
         raise InputError("learn() gave no policy")
     checkpoints = list(record.checkpoints.values())
-    if isinstance(policy, PolicyTable) and checkpoints[-1].protection_levels is None:
-        return checkpoints, policy.to_dict()
+    if record.plan and checkpoints[-1].protection_levels is None:
+        table = policy if isinstance(policy, PolicyTable) else market.control.table_of_plan(record.plan)
+        return checkpoints, table.to_dict()
     return checkpoints, None
 
 
@@ -88,38 +87,41 @@ class _Record:
         self.checkpoints: dict[int, Checkpoint] = {}
         self._seconds = 0.0
         # Until its first policy, a learner is taken to accept everyone.
-        self._levels: list[float] | None = [0] * len(grader.best_levels)
-        self._revenue = grader.accept_all
+        self.plan: Plan | None = grader.accepting
+        self._levels, self._revenue = grader.accepting.levels, grader.accept_all
 
     def add(self, policy: Any, seconds: float) -> None:
-        grader, ledger, cabin = self._grader, self._ledger, self._grader.cabin
+        grader, ledger, market = self._grader, self._ledger, self._grader.market
         while ledger.watched:
-            ledger.regret += self._loss_over(ledger.watched.pop())
+            ledger.charge(self._loss_over(ledger.watched.pop()))
         if isinstance(policy, WithMemory):
             score = estimate(grader, policy, _SIMULATED_SEASONS, np.random.default_rng(self._scoring_seed))
-            self._levels = None
+            self.plan = self._levels = None
         else:
-            score, self._levels = grader.grade(policy), levels_of(cabin, policy)
+            self.plan = plan_of(market, policy)
+            score, self._levels = (
+                grader.score(market.expected_revenue(self.plan)),
+                market.levels_of(self.plan),
+            )
         self._seconds += seconds
         self._revenue = score.expected_revenue
         self.checkpoints[ledger.used] = Checkpoint(
             ledger.used,
             **asdict(score),
-            protection_levels=self._levels,
+            protection_levels=None if self._levels is None else market.cabin.to_units(self._levels),
             regret=ledger.regret,
             seconds=self._seconds,
         )
 
     def _loss_over(self, seasons: range) -> float:
         """What the last policy would have lost in these seasons; in expectation, if it has no levels."""
-        grader, cabin = self._grader, self._grader.cabin
+        grader, market = self._grader, self._grader.market
         if self._levels is None:
             return (grader.best - self._revenue) * len(seasons)
-        loss, levels = 0.0, cabin.to_points(self._levels)
-        for start in seasons[::_SEASONS_AT_ONCE]:
-            demand = self._ledger.replay(start, min(start + _SEASONS_AT_ONCE, seasons.stop))
-            best = revenues_under_levels(cabin, grader.best_levels, demand)
-            loss += float((best - revenues_under_levels(cabin, levels, demand)).sum())
+        loss, plan = 0.0, market.control.plan_of_levels(self._levels)
+        for start in seasons[:: market.seasons_at_once]:
+            luck = self._ledger.replay(start, min(start + market.seasons_at_once, seasons.stop))
+            loss += float((market.revenues(grader.best_plan, luck) - market.revenues(plan, luck)).sum())
         return loss
 
 

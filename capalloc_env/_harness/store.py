@@ -16,12 +16,13 @@ from pydantic import TypeAdapter, ValidationError
 from .._files.problem_file import problem_from_mapping
 from .._files.whole import write_whole
 from .._model.checks import InputError, describe_invalid
-from .._model.problem import Problem
-from .._scenarios import SCENARIOS
+from .._model.problem import Problem, switches_of
+from .._scenarios import ALL_SCENARIOS
 from .fingerprint import digest
 from .results import Results, Run
 
-FORMAT_VERSION = 1
+# Format 2 adds problems with switches, and their policies. A folder stays at 1 until it is given one.
+FORMATS = (1, 2)
 _MARKER = "results.json"
 _LOCK = ".lock"
 
@@ -34,9 +35,9 @@ def load_results(folder: str | PathLike[str]) -> Results:
     version = _read(folder / _MARKER).get("format")
     if not isinstance(version, int):
         raise InputError(f"{folder} is no results folder: its {_MARKER} is someone else's")
-    if version != FORMAT_VERSION:
+    if version not in FORMATS:
         raise InputError(
-            f"{folder} has results format {version!r}, not {FORMAT_VERSION}; upgrade capalloc-env"
+            f"{folder} has results format {version!r}, not one of {FORMATS}; upgrade capalloc-env"
         )
     # Runs first: a problem is written before its runs, so every run read has its problem.
     runs = [_read_run(path) for path in _files(folder / "runs")]
@@ -50,7 +51,7 @@ def collect(problems: dict[str, Problem], runs: Iterable[Run], folder: Path | No
     """Results in one order, however the runs came in."""
     unique = {run.key: run for run in runs}.values()
     used = {run.problem for run in unique}
-    order = [name for name in SCENARIOS if name in used] + sorted(used - set(SCENARIOS))
+    order = [name for name in ALL_SCENARIOS if name in used] + sorted(used - set(ALL_SCENARIOS))
     rank = {name: position for position, name in enumerate(order)}
     ordered = sorted(unique, key=lambda run: (rank[run.problem], run.learner, run.seed))
     return Results({name: problems[name] for name in order}, ordered, folder)
@@ -73,13 +74,15 @@ def writing(folder: Path) -> Iterator[None]:
         ) from None
     try:
         if not (folder / _MARKER).exists():
-            _write(folder / _MARKER, {"format": FORMAT_VERSION, "about": "capalloc-env results"})
+            _mark(folder, FORMATS[0])
         yield
     finally:
         lock.release()
 
 
 def save_problem(folder: Path, name: str, problem: Problem) -> None:
+    if switches_of(problem).broken_assumptions:
+        _mark(folder, FORMATS[1])
     _write(folder / "problems" / _file_name(name), {"name": name, "problem": problem.to_dict()})
 
 
@@ -96,6 +99,10 @@ def warn_of_other_versions(earlier: Iterable[Run], present: dict[str, str]) -> N
     }
     if changes:
         warnings.warn(f"the folder's earlier runs used {', '.join(sorted(changes))}", stacklevel=4)
+
+
+def _mark(folder: Path, version: int) -> None:
+    _write(folder / _MARKER, {"format": version, "about": "capalloc-env results"})
 
 
 def _file_name(*key: object) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from .._markets.recursion import optimal_levels
+from .._markets.textbook_values import optimal_levels
 from .._model.checks import Floats, Ints
 from .._model.problem import Problem
 from .history import History

@@ -7,9 +7,9 @@ import numpy as np
 
 from .._grading.score import levels_of
 from .._grading.simulate import WithMemory
-from .._learning.learner import FitsSales, Learner, UnsupportedError, policies
+from .._learning.learner import FitsSales, Learner, policies
 from .._learning.ledger import BudgetError, Ledger
-from .._learning.task import Task
+from .._learning.task import Task, UnsupportedError
 from .._model.checks import InputError, Ints
 from .._model.problem import Problem
 from .history import History, problem_of_masses
@@ -29,7 +29,7 @@ def learn_from_demand(learner: Learner, name: str, history: History) -> Ints:
         last = deque(policies(learner, task), maxlen=1)
     except (UnsupportedError, BudgetError) as error:
         raise InputError(f"{name} cannot fit this history: {error}") from None
-    if not last or isinstance(last[0], WithMemory) or (levels := levels_of(cabin, last[0])) is None:
+    if not last or isinstance(last[0], WithMemory) or (levels := levels_of(task._market, last[0])) is None:
         raise InputError(
             f"{name} gave no protection levels. To train and grade a policy of another form, "
             "save the fitted problem and run bench on it"

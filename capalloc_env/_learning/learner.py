@@ -14,10 +14,6 @@ from .._model.checks import Floats, Ints
 from .task import Sees, Task
 
 
-class UnsupportedError(Exception):
-    """Raised by a learner to say why it cannot run on a problem. The run is skipped, not failed."""
-
-
 class Learner(ABC):
     """An algorithm that turns what it may see into a policy.
 

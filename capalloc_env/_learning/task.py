@@ -1,18 +1,21 @@
 """What the harness hands a learner: all that it may see, and nothing else."""
 
 from collections.abc import Iterator, Sequence
-from operator import mul
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
 from .._envs.register import make_sb3_vec_env
 from .._envs.shell import Sealed
+from .._envs.single import CapacityAllocationEnv
+from .._envs.vector import CapacityAllocationVectorEnv
+from .._markets import market_of
+from .._markets.by_class import ByClass
+from .._markets.market import Market
 from .._model.cabin import HALF, Cabin
 from .._model.checks import Floats, InputError, Ints, whole
-from .._model.problem import Problem
-from .._model.sale import sell_season
-from ..envs import CapacityAllocationEnv, CapacityAllocationVectorEnv
+from .._model.problem import Problem, problem_in
 from .ledger import Ledger
 
 if TYPE_CHECKING:
@@ -31,6 +34,10 @@ VIEWS: dict[str, str] = {
 """What a learner can declare that it sees, from most to least. Each view includes those after it."""
 
 
+class UnsupportedError(Exception):
+    """Raised by a learner to say why it cannot run on a problem. The run is skipped, not failed."""
+
+
 class Season(NamedTuple):
     """What each class was offered and bought, class 1 first. A sale at the offer hides any further demand."""
 
@@ -43,6 +50,10 @@ class Task:
 
     Attributes:
         capacity, unit, fares, names: As in `Problem`. Class 1, which books last, comes first.
+        overbooking_limit, denied_cost: The most bookings beyond capacity, and the cost of each passenger
+            denied. Both are 0 without overbooking.
+        periods: The length of a season sold request by request; None class by class.
+        conditions: Their names, in the order of the observation's one-hot. Empty if there are none.
         budget: How many seasons the learner may spend. One more raises `BudgetError`.
         checkpoints: The season counts at which to yield a policy. The last is the budget.
         seed, rng: The learner's own randomness. It has no bearing on demand.
@@ -59,11 +70,27 @@ class Task:
     ) -> None:
         self.capacity, self.unit = cabin.capacity, cabin.unit
         self.fares, self.names = list(cabin.fares), list(cabin.names)
+        self.overbooking_limit, self.denied_cost = cabin.limit or 0, cabin.denied_cost
+        self.periods, self.conditions = cabin.periods, list(cabin.conditions)
         self.budget, self.checkpoints = ledger.budget, list(checkpoints)
         self.seed, self.rng = seed, np.random.default_rng(seed)
-        self._cabin, self._ledger, self._sees, self._points = cabin, ledger, sees, cabin.points
+        self._cabin, self._ledger, self._sees = cabin, ledger, sees
         self._views = list(VIEWS)[list(VIEWS).index(sees) :]
-        self._problem = problem if sees == "distributions" else None
+        self._problem = problem
+
+    @cached_property
+    def _market(self) -> Market:
+        # Without a problem the ledger holds a history of demand, and only the textbook's rules are needed.
+        return market_of(self._problem or problem_in(self._cabin, [[0]] * self._cabin.classes))
+
+    @cached_property
+    def _by_class(self) -> ByClass:
+        if not isinstance(self._market, ByClass):
+            raise UnsupportedError(
+                "it learns fixed protection levels for classes that book one after another, "
+                f"but this problem is sold {self._market.control.manner}"
+            )
+        return self._market
 
     @property
     def used(self) -> int:
@@ -73,31 +100,39 @@ class Task:
     @property
     def problem(self) -> Problem:
         """The whole problem. Needs `sees = "distributions"`."""
-        if self._problem is None:
+        if self._problem is None or self._sees != "distributions":
             raise self._refusal("distributions")
         return self._problem
 
     def history(self, seasons: int, start: int = 0) -> Floats:
-        """The demand of the first `seasons` seasons, capped at capacity. Needs `sees = "demand"`.
+        """Own demand by class in the first `seasons` seasons, capped at capacity. Needs `sees = "demand"`.
 
         It has a row for each season and a column for each class. Looking at a season again is free, and
         `start` skips that many rows, so a long history can be read piece by piece.
         """
         self._require("demand")
         whole(start, "start", 0, whole(seasons, "seasons", 0))
-        return self._ledger.watch(int(start), int(seasons)).astype(np.float64) * self.unit
+        return (
+            self._by_class.history(self._ledger.watch(int(start), int(seasons))).astype(np.float64)
+            * self.unit
+        )
 
     def sell(self, levels: Sequence[float] | Floats) -> Season:
-        """Spend one season selling under protection levels p_1..p_M. Needs `sees = "sales"`."""
+        """Spend one season selling under protection levels, as `evaluate` takes them. Needs `sees = "sales"`.
+
+        A customer who bought up counts in the offer and the sales of the class that they paid.
+        """
         self._require("sales")
-        cabin, unit, points = self._cabin, self._cabin.unit, self._points
+        market, cabin, ledger = self._by_class, self._cabin, self._ledger
         # This is `Cabin.level_points` for a short list, where NumPy would take most of the season's time.
-        held = [int(level / unit + HALF) for level in levels if 0 <= level <= cabin.capacity]
-        if not len(held) == len(levels) == len(cabin.fares) - 1:
-            held = cabin.level_points(levels).tolist()
-        offers, sales = sell_season(points, held, self._ledger.take(1).tolist()[0])
-        self._ledger.earn(float(unit * sum(map(mul, cabin.fares, sales))))
-        return Season([offer * unit for offer in offers], [sale * unit for sale in sales])
+        held = [0] + [int(level / cabin.unit + HALF) for level in levels if 0 <= level <= cabin.capacity]
+        if not len(held) == len(levels) + 1 == len(cabin.fares):
+            held = cabin.from_p0(cabin.level_points(levels))
+        ledger.check(1)
+        ledger.spend(luck := ledger.deal(1))
+        offers, sales, revenue = market.record(held, luck.tolist()[0])
+        ledger.earn(revenue)
+        return Season(offers, sales)
 
     def make_env(self, **options: Any) -> CapacityAllocationEnv:
         """An environment that spends this task's seasons. Needs `sees = "sales"`."""
@@ -113,7 +148,7 @@ class Task:
 
     def _sealed(self, options: dict[str, Any]) -> Sealed:
         self._require("demand" if options.get("feedback") == "demand" else "sales")
-        return Sealed(self._cabin, self._ledger)
+        return Sealed(self._market, self._ledger)
 
     def _require(self, view: Sees) -> None:
         if view not in self._views:
@@ -138,4 +173,4 @@ def history_in_pieces(task: Task, seasons: range) -> Iterator[Ints]:
     task._require("demand")
     rows = _CELLS_AT_ONCE // len(task.fares)
     for start in seasons[::rows]:
-        yield task._ledger.watch(start, min(start + rows, seasons.stop))
+        yield task._by_class.history(task._ledger.watch(start, min(start + rows, seasons.stop)))

@@ -39,16 +39,30 @@ def count_points(capacity: float, unit: float) -> int:
 
 @dataclass(frozen=True)
 class Cabin:
-    """Capacity and fares, without the demand. Class 1, which books last, comes first."""
+    """What a seller knows, without the demand. Class 1, which books last, comes first.
+
+    Attributes:
+        limit: The most bookings beyond capacity. None without overbooking.
+        conditions: Their names.
+    """
 
     capacity: float
     unit: float
     fares: tuple[float, ...]
     names: tuple[str, ...]
+    limit: int | None = None
+    denied_cost: float = 0
+    conditions: tuple[str, ...] = ()
+    periods: int | None = None
 
     @property
     def points(self) -> int:
         return round(self.capacity / self.unit)
+
+    @property
+    def seats(self) -> int:
+        """The lattice points that may be sold, overbooking included."""
+        return self.points + (self.limit or 0)
 
     @property
     def classes(self) -> int:
@@ -64,23 +78,36 @@ class Cabin:
         return [float(f"{point * self.unit:.12g}") for point in np.ravel(points)]
 
     def level_points(self, levels: Any) -> Ints:
-        """Checked protection levels p_1..p_M, as lattice points."""
+        """Checked protection levels as lattice points: p_1..p_M, or with overbooking also p_0..p_M."""
         try:
             amounts: Floats = np.asarray(levels, dtype=float)
         except (TypeError, ValueError):
             raise InputError(f"protection levels must be a list of numbers, not {levels!r:.80}") from None
+        if self.limit is not None and amounts.shape == (self.classes,):
+            if not (amounts >= -self.limit).all():
+                raise InputError(
+                    f"protection levels must not be NaN or below −limit = {-self.limit}: {amounts.tolist()}"
+                )
+            return nearest_points(amounts + self.limit, 1, self.seats) - self.limit
+        to_overbook = "" if self.limit is None else f". To overbook, give {self.classes} with p_0 first"
         if amounts.shape != (self.classes - 1,):
             raise InputError(
                 f"{self.classes} classes need a list of {self.classes - 1} protection levels, "
-                f"not {levels!r:.80}"
+                f"not {levels!r:.80}{to_overbook}"
             )
         if not (amounts >= 0).all():
-            raise InputError(f"protection levels must not be negative or NaN: {amounts.tolist()}")
+            raise InputError(
+                f"protection levels must not be negative or NaN: {amounts.tolist()}{to_overbook}"
+            )
         return self.to_points(amounts)
 
-    def booking_limits(self, level_points: ArrayLike) -> list[float]:
+    def from_p0(self, level_points: Sequence[int] | Ints) -> list[int]:
+        """p_0..p_M. Where p_0 is not given, it is 0."""
+        return [0] * (self.classes - len(level_points)) + [int(level) for level in level_points]
+
+    def booking_limits(self, level_points: Sequence[int] | Ints) -> list[float]:
         """For each class, the most that it and the classes before it may buy together."""
-        return self.to_units(self.points - np.append(0, level_points))
+        return self.to_units([self.points - level for level in self.from_p0(level_points)])
 
 
 def fares_fall(fares: Sequence[float]) -> bool:

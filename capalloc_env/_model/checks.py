@@ -3,7 +3,7 @@
 import difflib
 import math
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ class InputError(ValueError):
     """Bad input. The message names the cause and, where there is one, the place."""
 
 
-def non_negative(value: Any, what: str) -> float:
+def non_negative(value: Any, what: str, most: float = math.inf) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Number) or isinstance(value, complex):
         raise InputError(f"{what} must be a number, not {value!r}")
     try:
@@ -26,7 +26,16 @@ def non_negative(value: Any, what: str) -> float:
         number = math.inf
     if not 0 <= number < math.inf:
         raise InputError(f"{what} must be finite and not negative, not {number:g}")
+    if number > most:
+        raise InputError(f"{what} is {number:g}; the limit is {most:g}")
     return number
+
+
+def share(value: Any, what: str) -> float:
+    """A number from 0 to 1, both included."""
+    if isinstance(value, numbers.Real) and (value < 0 or not value <= 1):
+        raise InputError(f"{what} must be from 0 to 1, not {value}")
+    return non_negative(value, what)
 
 
 def positive(value: Any, what: str) -> float:
@@ -86,6 +95,15 @@ def unknown(what: str, name: object, known: Iterable[str]) -> str:
     close = difflib.get_close_matches(str(name), choices, n=1)
     hint = f"Did you mean {close[0]!r}? " if close else ""
     return f"unknown {what} {name!r}. {hint}Known: {', '.join(choices) or 'none'}"
+
+
+def check_keys(entry: Mapping[str, Any], known: Collection[str], required: Iterable[str]) -> None:
+    for key in entry:
+        if key not in known:
+            raise InputError(unknown("key", key, known))
+    for key in required:
+        if key not in entry:
+            raise InputError(f"{key} is missing")
 
 
 def describe_invalid(error: Any) -> str:

@@ -1,7 +1,7 @@
 """The capacity allocation problem."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any, Literal
 
@@ -10,16 +10,19 @@ import numpy as np
 from .adapt import as_demand
 from .cabin import MAX_CLASSES, Cabin, count_points, fares_fall
 from .checks import Floats, InputError, as_list, non_negative, unknown
-from .demand import Demand
+from .demand import Demand, Poisson
+from .fitness import check_fitness
+from .scaling import Averaged, as_entry, reach, scaled_pmf, with_known_shape
+from .switches import MAX_MONEY, Switches, checked_switches
 
-FORMAT_VERSION = 1
-MAX_FARE = 1e15
+# Format 2 adds the switches. A problem that uses none is saved as format 1, which every release reads.
+FORMATS = (1, 2)
 ARRIVALS = ("low_to_high", "as_listed")
 Arrival = Literal["low_to_high", "as_listed"]
 
 
 class Problem:
-    """One resource of fixed capacity, sold to fare classes with independent demand.
+    """One resource of fixed capacity, sold to fare classes.
 
     Args:
         capacity: How much there is to sell; a multiple of `unit`.
@@ -32,6 +35,16 @@ class Problem:
         arrival: "low_to_high" lets the lowest fare book first, in whatever order the classes are
             listed. "as_listed" lets the first listed book first, whatever the fares.
         description: A line for catalogues and reports.
+        buy_up: For each class, the chance that a customer whom it turns away buys the next dearer class.
+        conditions: The states of the market, which the seller sees. Each is a mapping with a `name`, a
+            `probability` and a `scale` of demand: one number, or one for each class.
+        persistence: The chance that the condition stays after a step. Otherwise it is drawn afresh.
+        overbooking: A mapping with `no_show`, the chance that a booking fails to show; `denied_cost`, for
+            each passenger beyond capacity; and `limit`, the most bookings beyond capacity.
+        periods: Sell request by request, over this many periods, in place of class by class.
+        booking_curves: With `periods`, for each class the weights of equal phases of the season.
+
+    The last six are the switches. With all of them off, the market is the textbook's.
 
     A problem cannot be changed. Its `fares`, `names` and `demands`, like every result, start with
     class 1: the class that books last.
@@ -47,6 +60,12 @@ class Problem:
         unit: float = 1,
         arrival: Arrival = "low_to_high",
         description: str = "",
+        buy_up: Iterable[float | None] | None = None,
+        conditions: Iterable[Mapping[str, Any]] | None = None,
+        persistence: float = 1,
+        overbooking: Mapping[str, float] | None = None,
+        periods: int | None = None,
+        booking_curves: Iterable[Iterable[float] | None] | None = None,
     ) -> None:
         count_points(capacity, unit)
         if arrival not in ARRIVALS:
@@ -57,17 +76,51 @@ class Problem:
         labels = [f"class {name!r}" for name in given or []] or [
             f"listed class {k + 1}" for k in range(len(fares))
         ]
-        prices = [_checked_fare(fare, label) for fare, label in zip(fares, labels, strict=True)]
+        prices = [
+            non_negative(fare, f"the fare of {label}", MAX_MONEY)
+            for fare, label in zip(fares, labels, strict=True)
+        ]
         order = class_order(prices, arrival)
+        self._switches = switches = checked_switches(
+            labels,
+            order,
+            buy_up=buy_up,
+            booking_curves=booking_curves,
+            conditions=conditions,
+            persistence=persistence,
+            overbooking=overbooking,
+            periods=periods,
+        )
         self._cabin = Cabin(
             capacity=_plain(capacity),
             unit=_plain(unit),
             fares=tuple(_plain(prices[i]) for i in order),
             names=tuple(given[i] if given else f"class {k}" for k, i in enumerate(order, 1)),
+            limit=switches.overbooking.limit if switches.overbooking else None,
+            denied_cost=_plain(switches.overbooking.denied_cost) if switches.overbooking else 0,
+            conditions=tuple(condition.name for condition in switches.conditions),
+            periods=switches.periods,
         )
         self._demands = tuple(_checked_demand(demands[i], labels[i]) for i in order)
         self._arrival = arrival
         self._description = description
+        # For each class, the demand above which more makes no difference.
+        self._reaches = [self._cabin.seats] * len(order)
+        if switches.conditions:
+            self._demands = tuple(map(with_known_shape, self._demands))
+        if switches.broken_assumptions:
+            check_fitness(self._cabin, arrival, self._demands, switches)
+            self._reaches = [self._reach(k) for k in range(len(order))]
+
+    def _reach(self, k: int) -> int:
+        switches, seats = self._switches, self._cabin.seats
+        if switches.periods or not switches.buy_up[k]:
+            return seats
+        try:
+            with np.errstate(all="ignore"):
+                return reach(self._demands[k], switches.scales[:, k].max(), switches.buy_up[k], seats)
+        except InputError as error:
+            raise InputError(f"the demand of {self.names[k]!r} {error}") from None
 
     @property
     def capacity(self) -> float:
@@ -98,45 +151,104 @@ class Problem:
     def description(self) -> str:
         return self._description
 
+    @property
+    def buy_up(self) -> list[float]:
+        return list(self._switches.buy_up)
+
+    @property
+    def conditions(self) -> list[dict[str, Any]]:
+        """Empty if there are none. Each `scale` is a list, with a number for each class."""
+        return list(self._switches.keywords()["conditions"])
+
+    @property
+    def persistence(self) -> float:
+        return self._switches.persistence
+
+    @property
+    def overbooking(self) -> dict[str, Any] | None:
+        entry: dict[str, Any] | None = self._switches.keywords()["overbooking"]
+        return entry
+
+    @property
+    def periods(self) -> int | None:
+        return self._switches.periods
+
+    @property
+    def booking_curves(self) -> list[list[float] | None]:
+        """None for a class that comes evenly."""
+        return list(self._switches.keywords()["booking_curves"])
+
     @cached_property
     def pmfs(self) -> tuple[Floats, ...]:
-        """For each class, P(D = j·unit) for j = 0..capacity/unit. Read-only."""
+        """For each class, P(D = j·unit) for j = 0..capacity/unit, averaged over any conditions. Read-only."""
         with np.errstate(all="ignore"):
-            pmfs = tuple(demand.pmf(self.unit, self._cabin.points) for demand in self._demands)
-        for name, pmf in zip(self.names, pmfs, strict=True):
-            if not abs(pmf.sum() - 1) < 1e-6:
-                raise InputError(f"the demand of {name!r} gives no valid probabilities; check its parameters")
-            pmf.flags.writeable = False
-        return pmfs
+            pmfs = [demand.pmf(self.unit, self._cabin.points) for demand in self._averaged_demands()]
+        return tuple(map(_checked_pmf, pmfs, self.names))
+
+    def _averaged_demands(self) -> list[Demand]:
+        switches = self._switches
+        if not switches.conditions:
+            return list(self._demands)
+        pairs = zip(self._demands, switches.scales.T, strict=True)
+        return [Averaged(demand, scales, switches.chances) for demand, scales in pairs]
+
+    def textbook(self) -> "Problem":
+        """The problem as the textbook sees it: no buy-up or overbooking, and demand averaged over conditions.
+
+        It keeps any `periods` and booking curves.
+        """
+        demands = self._averaged_demands()
+        if self.periods:
+            demands = [Poisson(mean=demand.expected()) for demand in demands]
+        return self.replace(demands=demands, buy_up=None, conditions=None, overbooking=None)
 
     def replace(self, **changes: Any) -> "Problem":
-        """A copy with other `capacity`, `unit`, `fares`, `demands` or `names`; lists put class 1 first."""
-        lists = {"fares": self.fares, "demands": self.demands, "names": self.names}
-        others = {"capacity": self.capacity, "unit": self.unit, "description": self.description}
-        for key in changes.keys() - lists.keys() - others.keys():
-            raise InputError(unknown("key", key, [*others, *lists]))
-        arguments: dict[str, Any] = others | changes
-        for key, values in lists.items():
-            arguments[key] = self._as_listed(as_list(changes.get(key, values), key))
-        return Problem(**arguments, arrival=self.arrival)
+        """A copy with other values for any of the arguments but `arrival`. Lists put class 1 first."""
+        own = {"fares": self.fares, "demands": self.demands, "names": self.names}
+        own |= self._switches.keywords()
+        arguments: dict[str, Any] = {"capacity": self.capacity, "unit": self.unit, **own}
+        arguments["description"] = self.description
+        for key in changes.keys() - arguments.keys():
+            raise InputError(unknown("key", key, arguments))
+        # A switch that is turned off takes its own settings with it.
+        for switch, setting in (("conditions", "persistence"), ("periods", "booking_curves")):
+            if switch in changes and changes[switch] in (None, [], ()):
+                del arguments[setting]
+        return Problem(**self._as_listed(arguments | changes), arrival=self.arrival)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data in the layout of a problem file, which `load_problem` takes back."""
+        switches, scales = self._switches.keywords(), self._switches.scales.T.tolist()
         classes = [
-            {"name": name, "fare": fare, "demand": demand.to_dict(self.unit, self._cabin.points)}
-            for name, fare, demand in zip(self.names, self.fares, self._demands, strict=True)
+            {"name": name, "fare": fare, "demand": as_entry(demand, scales[k], self.unit, self._reaches[k])}
+            | _those_set(buy_up=switches["buy_up"][k], booking_curve=switches["booking_curves"][k])
+            for k, (name, fare, demand) in enumerate(zip(self.names, self.fares, self._demands, strict=True))
         ]
+        listed = self._as_listed({"classes": classes, "conditions": switches["conditions"]})
         return {
-            "format": FORMAT_VERSION,
-            **({"description": self.description} if self.description else {}),
+            "format": FORMATS[bool(self._switches.broken_assumptions)],
+            **_those_set(description=self.description),
             "capacity": self.capacity,
             "unit": self.unit,
             "arrival": self.arrival,
-            "classes": self._as_listed(classes),
+            **_those_set(periods=self.periods, overbooking=switches["overbooking"]),
+            **({"persistence": self.persistence, **listed} if switches["conditions"] else {}),
+            "classes": listed["classes"],
         }
 
-    def _as_listed(self, class_one_first: list[Any]) -> list[Any]:
-        return class_one_first[::-1] if self.arrival == "as_listed" else class_one_first
+    def _as_listed(self, class_one_first: dict[str, Any]) -> dict[str, Any]:
+        """Arguments with every list by class in the order that `arrival` reads."""
+        if self.arrival != "as_listed":
+            return class_one_first
+        listed = dict(class_one_first)
+        for key in ("fares", "demands", "names", "buy_up", "booking_curves", "classes"):
+            if listed.get(key) is not None:
+                listed[key] = as_list(listed[key], key)[::-1]
+        if listed["conditions"] is not None:
+            listed["conditions"] = list(
+                map(_with_scale_reversed, as_list(listed["conditions"], "conditions"))
+            )
+        return listed
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Problem) and self.to_dict() == other.to_dict()
@@ -144,12 +256,35 @@ class Problem:
     def __hash__(self) -> int:
         return hash(self._cabin)
 
+    def __deepcopy__(self, memo: Any) -> "Problem":
+        return self
+
     def __repr__(self) -> str:
-        return f"<Problem: capacity {self.capacity}, unit {self.unit}, fares {self.fares}>"
+        switches = "".join(f", {key}" for key in self._switches.broken_assumptions)
+        return f"<Problem: capacity {self.capacity}, unit {self.unit}, fares {self.fares}{switches}>"
 
 
 def cabin_of(problem: Problem) -> Cabin:
     return problem._cabin
+
+
+def switches_of(problem: Problem) -> Switches:
+    return problem._switches
+
+
+def own_pmf(problem: Problem, k: int, condition: int) -> Floats:
+    """The mass of class k + 1's own customers in one condition, as far as they can make a difference."""
+    with np.errstate(all="ignore"):
+        scale = problem._switches.scales[condition, k]
+        pmf = scaled_pmf(problem._demands[k], scale, problem.unit, problem._reaches[k])
+    return _checked_pmf(pmf, problem.names[k])
+
+
+def require_textbook(problem: Problem, who: str) -> None:
+    """Refuses a problem with a switch on. `who` starts the sentence, as in "Theorem 3 assumes"."""
+    if broken := problem._switches.broken_assumptions:
+        causes = (f"that {assumption}, but this problem has {key}" for key, assumption in broken.items())
+        raise InputError(f"{who} {'; and '.join(causes)}")
 
 
 def problem_in(cabin: Cabin, demands: Iterable[Any]) -> Problem:
@@ -173,7 +308,7 @@ def class_order(fares: list[float], arrival: str) -> list[int]:
 
 
 def _plain(number: float) -> float:
-    return int(number) if float(number).is_integer() and number <= MAX_FARE else float(number)
+    return int(number) if float(number).is_integer() and number <= MAX_MONEY else float(number)
 
 
 def _check_counts(fares: int, demands: int) -> None:
@@ -197,15 +332,25 @@ def _checked_names(names: list[Any], count: int) -> list[str]:
     return texts
 
 
-def _checked_fare(fare: Any, label: str) -> float:
-    price = non_negative(fare, f"the fare of {label}")
-    if price > MAX_FARE:
-        raise InputError(f"the fare of {label} is {price:g}; the limit is {MAX_FARE:g}")
-    return price
+def _those_set(**values: Any) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value}
+
+
+def _with_scale_reversed(condition: Any) -> Any:
+    if isinstance(condition, Mapping) and np.ndim(condition.get("scale", 1)):
+        return {**condition, "scale": list(condition["scale"])[::-1]}
+    return condition
+
+
+def _checked_pmf(pmf: Floats, name: str) -> Floats:
+    if not abs(pmf.sum() - 1) < 1e-6:
+        raise InputError(f"the demand of {name!r} gives no valid probabilities; check its parameters")
+    pmf.flags.writeable = False
+    return pmf
 
 
 def _checked_demand(value: Any, label: str) -> Demand:
     try:
-        return as_demand(value)
+        return value if isinstance(value, Averaged) else as_demand(value)
     except InputError as error:
         raise InputError(f"the demand of {label}: {error}") from None

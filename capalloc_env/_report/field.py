@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from .._grading.score import solve
+from .._grading.solution import solve
 from ..harness import Results, Run
 
 Record = dict[str, Any]

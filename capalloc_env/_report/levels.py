@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from .._grading.policy import PolicyTable, choices
+from .._markets import market_of
+from .._markets.table import PolicyTable
 from .._model.checks import Ints
-from .._model.market import Market
-from .._model.problem import Problem, cabin_of
-from .._model.sale import season_revenues
+from .._model.problem import Problem, switches_of
 from ..harness import Run
 from .field import Field, Record
 
@@ -16,7 +15,9 @@ _SEASONS = 1001
 def final_levels(field: Field, problem: str) -> list[Record]:
     """A record for each learner and level, from the learner's median run. Policies with memory have none."""
     names, best = field.results.problems[problem].names, field.optima[problem].protection_levels
-    records = []
+    records: list[Record] = []
+    if best is None or switches_of(field.results.problems[problem]).broken_assumptions:
+        return records
     for entrant in field.entrants:
         runs = sorted(entrant.by_problem.get(problem, []), key=lambda run: run.final.revenue_ratio)
         if entrant.is_optimum or not runs:
@@ -39,15 +40,13 @@ def _levels_of(field: Field, run: Run) -> list[float] | None:
 
 def typical_levels(problem: Problem, table: PolicyTable) -> list[float]:
     """The median of what a table holds back from each class, over the states that it runs into."""
-    cabin, rng = cabin_of(problem), np.random.default_rng(0)
-    options, medians = list(choices(cabin, table)), {}
+    market, rng = market_of(problem), np.random.default_rng(0)
+    plan, medians = market.control.plan_of_table(table), []
 
-    def protect(k: int, left: Ints) -> Ints:
-        chances = np.cumsum([np.broadcast_to(chance, cabin.points + 1)[left] for chance, _ in options[k]], 0)
-        chosen = (chances[:-1] <= rng.random(len(left))).sum(axis=0)
-        held: Ints = np.minimum(np.array([points for _, points in options[k]])[chosen, left], left)
-        medians[k] = np.median(held)
+    def decide(step: int, condition: Ints, room: Ints) -> Ints:
+        held: Ints = np.minimum(plan.decide(step, condition, room, rng), room)
+        medians.append(np.median(held))
         return held
 
-    season_revenues(cabin, protect, Market(problem).draw(rng, _SEASONS))
-    return cabin.to_units([medians[k] for k in range(1, cabin.classes)])
+    market.play(decide, market.draw(rng, _SEASONS))
+    return market.cabin.to_units(medians[-2::-1])

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from .._markets.recursion import TIE
+from .._markets.market import TIE
 from ..harness import Checkpoint, Run
 from .field import Entrant, Field, Record
 from .intervals import Estimate, Strata, iqm, iqm_of_losses, share, weights_of

@@ -165,7 +165,7 @@ def levels(field: Field, comparison: Comparison, problem: str, records: list[Rec
         [row for row in comparison["by_scenario"] if row["problem"] == problem and row["learner"] in shown],
         lambda row: [cell(record) for record in records if record["learner"] == row["learner"]],
         colours="PuOr",
-        optimum=[Cell(digits(best, 8)) for best in field.optima[problem].protection_levels],
+        optimum=[Cell(digits(best, 8)) for best in field.optima[problem].protection_levels or []],
     )
 
 

@@ -1,5 +1,6 @@
 """The named scenarios, shipped as problem files. A name fixes its content for good."""
 
+import os
 import re
 from collections.abc import Mapping
 from functools import cache
@@ -10,7 +11,7 @@ from typing import Any
 from .._files.problem_file import problem_from_mapping, read_problem
 from .._model.checks import InputError, unknown
 from .._model.problem import Problem
-from .generator import random_problem
+from .generator import random_hard_problem, random_problem, random_requests_problem
 
 ProblemLike = Problem | str | PathLike[str] | Mapping[str, Any]
 
@@ -33,10 +34,21 @@ SCENARIOS = (
     "tight",
     "loose",
 )
+HARD = ("buy-up", "busy-or-quiet", "event", "no-shows", "everything")
+REQUESTS = ("lee-hersh", "booking-curves", "fenceless", "everything-by-request")
+ALL_SCENARIOS = (*SCENARIOS, *HARD, *REQUESTS, "gallego-requests")
+_GENERATORS = {
+    "random": random_problem,
+    "random-hard": random_hard_problem,
+    "random-requests": random_requests_problem,
+}
 
 
 def load_problem(source: ProblemLike) -> Problem:
-    """A scenario by name, `random-<seed>`, a TOML or JSON file, or a mapping laid out like such a file."""
+    """A scenario by name, a TOML or JSON file, or a mapping laid out like such a file.
+
+    The names `random-<seed>`, `random-hard-<seed>` and `random-requests-<seed>` give seeded random problems.
+    """
     if isinstance(source, Problem):
         return source
     if isinstance(source, Mapping):
@@ -47,12 +59,15 @@ def load_problem(source: ProblemLike) -> Problem:
         )
     name = fspath(source)
     if isinstance(source, str):
-        if name in SCENARIOS:
+        # A user's file called "event" was a problem before the scenario was, and stays one.
+        if name in (SCENARIOS if os.path.isfile(name) else ALL_SCENARIOS):  # noqa: PTH113
             return _scenario(name)
-        if seed := re.fullmatch(r"random-([0-9]{1,18})", name):
-            return random_problem(int(seed[1]))
+        if (seeded := re.fullmatch(r"(.+)-([0-9]{1,18})", name)) and seeded[1] in _GENERATORS:
+            return _GENERATORS[seeded[1]](int(seeded[2]))
         if re.fullmatch(r"[\w -]{0,200}", name) and not Path(name).is_file():
-            raise InputError(unknown("scenario", name, [*SCENARIOS, "random-<seed>"]))
+            raise InputError(
+                unknown("scenario", name, [*ALL_SCENARIOS, *(f"{kind}-<seed>" for kind in _GENERATORS)])
+            )
     return read_problem(Path(name))
 
 

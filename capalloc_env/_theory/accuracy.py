@@ -5,11 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._markets.recursion import TIE, add_demand
+from .._markets.convolution import add_demand
+from .._markets.market import TIE
 from .._model.checks import InputError, unknown
-from .._model.problem import Problem, cabin_of
+from .._model.problem import Problem, cabin_of, require_textbook
 from .._scenarios import ProblemLike, load_problem
-from .theorems import falling_fares
+from .theorems import ASSUMES, falling_fares
 
 # The least and the most weight that a tied path may have.
 _TIE_WEIGHTS = {"weighted": (0, 1), "strict": (0, 0), "weak": (1, 1)}
@@ -26,7 +27,7 @@ def fill_probabilities(
     """
     if ties not in _TIE_WEIGHTS:
         raise InputError(unknown("ties", ties, _TIE_WEIGHTS))
-    problem = load_problem(problem)
+    problem = _textbook(problem)
     filling = np.zeros(len(problem.pmfs[0]))
     filling[0] = 1.0
     probabilities = []
@@ -47,7 +48,7 @@ def accuracy(problem: ProblemLike, levels: Sequence[float]) -> float:
     It is the largest distance of a weighted fill probability from f_{k+1} / f_1, and 0 at the optimum.
     Fares must fall from class 1 on. Theorem 1 covers nested levels alone, so others get a warning.
     """
-    problem = load_problem(problem)
+    problem = _textbook(problem)
     falling_fares(problem.fares)
     misses = np.subtract(fill_probabilities(problem, levels), _targets(problem))
     if (np.diff(cabin_of(problem).level_points(levels)) < 0).any():
@@ -58,6 +59,12 @@ def accuracy(problem: ProblemLike, levels: Sequence[float]) -> float:
         )
     epsilon = float(np.abs(misses).max(initial=0.0))
     return epsilon if epsilon > 2 * TIE else 0.0
+
+
+def _textbook(source: ProblemLike) -> Problem:
+    problem = load_problem(source)
+    require_textbook(problem, ASSUMES)
+    return problem
 
 
 def _targets(problem: Problem) -> list[float]:

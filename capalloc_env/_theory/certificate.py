@@ -6,9 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._markets.recursion import TIE, optimal_margins
+from .._markets.market import TIE
+from .._markets.textbook_values import optimal_margins
 from .._model.cabin import Cabin, count_points
-from .._model.checks import Floats, fare_array, positive, probability, sample_matrix
+from .._model.checks import Floats, positive, probability, sample_matrix
+from .theorems import listed_fares
 
 _POINTS_FOR_FRACTIONS = 10_000
 
@@ -37,7 +39,7 @@ def certify(
         unit: The lattice step. The default is 1 if capacity and samples are whole numbers, and otherwise
             capacity / 10,000.
     """
-    prices = fare_array(fares).tolist()
+    prices = listed_fares(fares, "the certificate assumes")
     demand = sample_matrix(samples, len(prices))
     risk = 1 - probability(confidence, "confidence")
     if unit is None:

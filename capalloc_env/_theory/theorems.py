@@ -5,10 +5,20 @@ from collections.abc import Sequence
 
 from .._model.cabin import fares_fall
 from .._model.checks import InputError, fare_array, non_negative, positive, probability
+from .._model.problem import Problem, require_textbook
+
+ASSUMES = "the paper's theorems assume"
+
+
+def listed_fares(fares: Sequence[float], who: str = ASSUMES) -> list[float]:
+    """A problem given in place of its fares is told first of any assumption that it breaks."""
+    if isinstance(fares, Problem):
+        require_textbook(fares, who)
+    return list(fare_array(fares).tolist())
 
 
 def falling_fares(fares: Sequence[float]) -> list[float]:
-    listed: list[float] = fare_array(fares).tolist()
+    listed = listed_fares(fares)
     if not fares_fall(listed):
         raise InputError(
             f"the paper's theorems need fares that fall from class 1 on, not {listed}. "

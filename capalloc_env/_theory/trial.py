@@ -12,8 +12,8 @@ from .._learning.learner import policies
 from .._learning.ledger import Ledger
 from .._learning.registry import make_learner
 from .._learning.task import Task, log_spaced
+from .._markets import market_of
 from .._model.checks import Ints
-from .._model.market import Market
 from .._model.problem import Problem, cabin_of
 from .accuracy import accuracy
 
@@ -33,7 +33,7 @@ class Reached:
 
 def verify(problem: Problem, seasons: int, seed: int, progress: Callable[[int, int], object]) -> Reached:
     """Run the paper's algorithm on this many fresh seasons, which are never all in memory."""
-    market, stream = Market(problem), np.random.SeedSequence(seed)
+    market, stream = market_of(problem), np.random.SeedSequence(seed)
 
     def replay(start: int, stop: int) -> Ints:
         progress(stop, seasons)
@@ -46,7 +46,7 @@ def verify(problem: Problem, seasons: int, seed: int, progress: Callable[[int, i
 def estimate_seconds(problem: Problem, seasons: int) -> float:
     """How long `verify` will take, from a short trial."""
     trial = _TIMED_CELLS // len(problem.fares)
-    replay = partial(Market(problem).replay, np.random.SeedSequence(0))
+    replay = partial(market_of(problem).replay, np.random.SeedSequence(0))
     _sampled(problem, replay, len(problem.fares))  # The first call loads the learner.
     started = time.perf_counter()
     _sampled(problem, replay, trial)
@@ -55,7 +55,7 @@ def estimate_seconds(problem: Problem, seasons: int) -> float:
 
 def seasons_in_practice(problem: Problem, alpha: float, gamma: float, most: int, seed: int) -> int | None:
     """The first of M, 2M, 5M, 10M, ... seasons at which at most a share γ of the trials lose more than α."""
-    market, grader = Market(problem), Grader(problem)
+    market, grader = market_of(problem), Grader(problem)
     levels = max(len(problem.fares) - 1, 1)
     replays = [partial(market.replay, stream) for stream in np.random.SeedSequence(seed).spawn(TRIALS)]
     for each in log_spaced(max(min(most, _MOST_IN_PRACTICE) // levels, 1)):

@@ -7,10 +7,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from capalloc_env._model.cabin import Cabin
-from capalloc_env._model.sale import sell_season
 from capalloc_env.baselines import MarginalGradient, VanRyzinMcGill
 from capalloc_env.baselines._censored import SalesCounts, kaplan_meier, normal_by_em
-from oracles import any_levels, path_revenue, paths, small_problems
+from oracles import any_levels, path_revenue, paths, sell_season, small_problems
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import capalloc_env as ca
 from capalloc_env._learning.ledger import Ledger
 from capalloc_env._learning.registry import installed
-from capalloc_env._model.market import Market
+from capalloc_env._markets import market_of
 from capalloc_env._model.problem import cabin_of
 from capalloc_env.baselines import ball_queyranne_levels
 from oracles import PUBLISHED, path_revenue
@@ -107,7 +107,7 @@ def test_a_sales_only_learner_is_unaffected_by_demand_that_it_could_not_see(name
         task = Recording(cabin_of(problem), "sales", Ledger(lambda a, b: demand[a:b], 100), [10, 100])
         return list(ca.make_learner(name).learn(task))
 
-    demand = Market(problem).draw(np.random.default_rng(0), 100)
+    demand = market_of(problem).draw(np.random.default_rng(0), 100)
     levels = levels_on(demand)
     offered, sales = np.swapaxes(seasons, 0, 1)
     hidden_changed = np.where(sales == offered, 100, demand)

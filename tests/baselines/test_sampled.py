@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import capalloc_env as ca
 from capalloc_env._learning.ledger import Ledger
-from capalloc_env._model.market import Market
+from capalloc_env._markets import market_of
 from capalloc_env._model.problem import cabin_of
 from capalloc_env.baselines import Sampled, SampledPooled, sampled_levels
 from oracles import PUBLISHED, small_problems
@@ -32,7 +32,7 @@ def test_on_continuous_samples_it_is_the_running_maximum_of_the_printed_algorith
 
 def test_on_whole_seats_the_printed_algorithm_misses_and_the_repaired_one_does_not():
     problem = ca.load_problem("small-cabin").replace(fares=[900, 550, 540])
-    samples = Market(problem).draw(np.random.default_rng(0), 6000)
+    samples = market_of(problem).draw(np.random.default_rng(0), 6000)
     assert as_printed(problem.fares, samples)[1] == 0
     assert sampled_levels(problem.fares, samples) == ca.solve(problem).protection_levels
 
@@ -40,13 +40,13 @@ def test_on_whole_seats_the_printed_algorithm_misses_and_the_repaired_one_does_n
 @pytest.mark.parametrize("name", [*PUBLISHED, "small-cabin", "out-of-order", "cargo"])
 def test_it_converges_to_the_optimum(name):
     problem = ca.load_problem(name)
-    samples = Market(problem).draw(np.random.default_rng(0), 300_000) * problem.unit
+    samples = market_of(problem).draw(np.random.default_rng(0), 300_000) * problem.unit
     assert ca.evaluate(problem, sampled_levels(problem.fares, samples)).revenue_ratio >= 0.9999
 
 
 @given(small_problems())
 def test_it_converges_on_lumpy_demand_with_fares_in_any_order(problem):
-    samples = Market(problem).draw(np.random.default_rng(0), 30_000)
+    samples = market_of(problem).draw(np.random.default_rng(0), 30_000)
     assert ca.evaluate(problem, sampled_levels(problem.fares, samples)).revenue_ratio >= 0.995
 
 
@@ -54,7 +54,7 @@ def test_it_converges_on_lumpy_demand_with_fares_in_any_order(problem):
 @pytest.mark.parametrize("learner", [Sampled, SampledPooled])
 def test_the_streaming_learner_gives_the_functions_levels(name, learner):
     problem = ca.load_problem(name)
-    samples = Market(problem).draw(np.random.default_rng(0), 40_001)
+    samples = market_of(problem).draw(np.random.default_rng(0), 40_001)
     task = ca.Task(cabin_of(problem), "demand", Ledger(lambda a, b: samples[a:b], 40_001), [50, 40_001])
     expected = [
         sampled_levels(problem.fares, samples[:n], pooled=learner is SampledPooled) for n in task.checkpoints

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import capalloc_env as ca
-from capalloc_env._grading.policy import levels_of_table, table_of_levels
-from capalloc_env._model.problem import cabin_of
+from capalloc_env._grading.score import levels_of
+from capalloc_env._markets import market_of
 from oracles import any_levels, revenue_by_enumeration, small_problems
 
 
@@ -24,7 +24,7 @@ def test_any_table_matches_enumeration_of_every_season(problem, seed):
 
 @pytest.mark.parametrize("spacing", [1, 70, 8192])
 def test_common_and_lone_floors_together_match_enumeration(spacing, monkeypatch):
-    monkeypatch.setattr("capalloc_env._markets.recursion._ANCHOR_SPACING", spacing)
+    monkeypatch.setattr("capalloc_env._markets.convolution._ANCHOR_SPACING", spacing)
     problem = ca.Problem(600, [9, 5, 3], [{0: 0.2, 150: 0.5, 590: 0.3}, range(0, 600, 7), range(0, 600, 11)])
     table = random_table(problem, 0)
     table[:, ::2] = 130
@@ -48,10 +48,11 @@ def test_a_coin_at_each_step_is_the_mean_of_the_four_tables_it_can_give(problem)
 
 @given(small_problems(), st.data())
 def test_levels_read_from_a_table_earn_what_the_table_earns(problem, data):
-    cabin, levels = cabin_of(problem), data.draw(any_levels(problem))
-    assert levels_of_table(cabin, table_of_levels(cabin, levels)) is not None
-    for table in (table_of_levels(cabin, levels), ca.PolicyTable(random_table(problem, sum(levels)))):
-        if (read := levels_of_table(cabin, table)) is not None:
+    market, levels = market_of(problem), data.draw(any_levels(problem))
+    of_levels = market.control.table_of_plan(market.control.plan_of_levels(levels))
+    assert levels_of(market, of_levels) is not None
+    for table in (of_levels, ca.PolicyTable(random_table(problem, sum(levels)))):
+        if (read := levels_of(market, table)) is not None:
             assert ca.evaluate(problem, read).revenue_ratio == pytest.approx(
                 ca.evaluate(problem, table).revenue_ratio
             )

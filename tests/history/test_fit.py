@@ -10,15 +10,15 @@ from scipy import stats
 import capalloc_env as ca
 from capalloc_env._history.caveats import demand_caveats
 from capalloc_env._history.history import History
+from capalloc_env._markets import market_of
 from capalloc_env._model.cabin import Cabin
-from capalloc_env._model.market import Market
-from capalloc_env._model.sale import sell_season
 from capalloc_env.baselines import sampled_levels
+from oracles import sell_season
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 PROBLEM = ca.load_problem("talluri-close")
-DEMAND = Market(PROBLEM).draw(np.random.default_rng(0), 1000)
+DEMAND = market_of(PROBLEM).draw(np.random.default_rng(0), 1000)
 
 
 def sales_under(levels, seasons=400):

@@ -170,17 +170,20 @@ def assert_holds(now, released, place=()):
         ), place
 
 
-@pytest.mark.parametrize("part", [public_names, flags, trajectories, grades, classical_scores, deep_scores])
+@pytest.mark.parametrize("part", [flags, trajectories, grades, classical_scores, deep_scores])
 def test_it_is_as_released(part):
     assert_holds(part(), RELEASED[part.__name__])
 
 
-def test_no_new_argument_is_required():
-    for name, arguments in public_names().items():
-        released = RELEASED["public_names"].get(name, arguments)
-        assert all(default is not None for key, (_, default) in arguments.items() if key not in released), (
-            name
-        )
+def test_every_call_that_worked_still_means_the_same():
+    now = public_names()
+    for name, released in RELEASED["public_names"].items():
+        assert released.keys() <= now[name].keys(), name
+        for key, (position, default) in now[name].items():
+            old_position, old_default = released.get(key, (None, None))
+            assert old_position in (None, position), (name, key)
+            assert old_default in (None, default), (name, key)
+            assert key in released or default is not None, (name, key)
 
 
 def test_the_json_keys_are_as_released(capalloc):

@@ -4,13 +4,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import capalloc_env as ca
-from capalloc_env._model.market import Market
+from capalloc_env._markets import market_of
 from capalloc_env.theory import certify
 from oracles import any_levels, small_problems
 
 
 def history_and_levels(problem, seasons, seed):
-    samples = Market(problem).draw(np.random.default_rng(seed), seasons) * problem.unit
+    samples = market_of(problem).draw(np.random.default_rng(seed), seasons) * problem.unit
     return samples, ca.solve(problem.replace(demands=list(samples.T))).protection_levels
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import capalloc_env as ca
 from capalloc_env import theory
-from capalloc_env._model.market import Market
+from capalloc_env._markets import market_of
 from capalloc_env.baselines import sampled_levels
 from oracles import PUBLISHED, any_levels, paths, problem_of, small_problems
 
@@ -69,7 +69,7 @@ def test_theorem_2_fails_no_more_often_than_delta(name, unit):
         0.05,
         0.1,
     )
-    market, count = Market(problem), len(problem.fares) - 1
+    market, count = market_of(problem), len(problem.fares) - 1
     seasons = count * theory.samples_per_level(epsilon, delta / count)
 
     def failure_rate(seasons):

@@ -1,0 +1,84 @@
+"""What lies behind a policy's score, exactly: what it sells, and where it loses."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._markets.market import Market
+from .._markets.table import Plan
+from .._model.checks import Floats
+from .score import Grader
+
+
+@dataclass(frozen=True)
+class Figures:
+    """What a revenue manager reads first, as expectations for one season.
+
+    Attributes:
+        sales: By the class paid, class 1 first, in the problem's units.
+        no_shows, denied: The bookings that fail to show, and the passengers who find no seat.
+        load_factor: The share of the capacity that flies.
+        passenger_yield: Revenue, net of the cost of those denied, over what flies. None if nothing does.
+    """
+
+    sales: list[float]
+    no_shows: float
+    denied: float
+    load_factor: float
+    passenger_yield: float | None
+
+
+def visits(market: Market, plan: Plan) -> Iterator[tuple[Floats, Floats]]:
+    """Before each step and then at departure: the chance of each [condition, room], and the sales so far."""
+    masses, sales = np.zeros(market.control.shape[1:]), np.zeros(market.cabin.classes)
+    masses[:, -1] = market.conditions.chances
+    for step in range(market.control.steps):
+        yield masses, sales
+        moved = [market.advance(step, c, row, plan.at(step, c)) for c, row in enumerate(masses)]
+        masses = market.conditions.move(np.maximum([after for after, _ in moved], 0))
+        sales = sales + sum(sold for _, sold in moved)
+    yield masses, sales
+
+
+def figures(market: Market, plan: Plan) -> Figures:
+    for masses, points in visits(market, plan):  # noqa: B007
+        pass
+    cabin, departure = market.cabin, market.departure
+    sales = np.maximum(points, 0) * cabin.unit
+    no_shows = departure.no_show * sales.sum() if departure else 0.0
+    denied = float(masses.sum(axis=0) @ departure.expected_denied) if departure else 0.0
+    flown, revenue = (
+        float(sales.sum() - no_shows - denied),
+        float(sales @ cabin.fares - cabin.denied_cost * denied),
+    )
+    anything_flies = flown > 1e-12 * cabin.capacity
+    return Figures(
+        sales.tolist(),
+        float(no_shows),
+        denied,
+        flown / cabin.capacity,
+        revenue / flown if anything_flies else None,
+    )
+
+
+def losses(grader: Grader, plan: Plan) -> Floats:
+    """[step, condition]: the expected loss of the decisions taken there. They sum to R* − R.
+
+    A decision loses V*(s) − Q*(s, a): what it costs if the optimum takes over afterwards.
+    """
+    market = grader.market
+    chances = [masses for masses, _ in visits(market, plan)]
+    lost, following = np.zeros(market.control.shape[:2]), market.final_values()
+    for step in reversed(range(market.control.steps)):
+        best = market.values_before(step, following, grader.best_plan)
+        lost[step] = (chances[step] * (best - market.values_before(step, following, plan))).sum(axis=1)
+        following = best
+    return np.maximum(lost, 0)
+
+
+def losses_by_stage(grader: Grader, plan: Plan) -> dict[str, list[float]]:
+    """The loss in each condition, for each class in order of booking, or for each tenth of the periods."""
+    names, stages = grader.market.control.stages()
+    lost = losses(grader, plan)
+    return {name: lost[stages == stage].sum(axis=0).tolist() for stage, name in enumerate(names)}

@@ -1,0 +1,45 @@
+"""Departure, with overbooking: who fails to show, and who is denied a seat."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._model.cabin import Cabin
+from .._model.checks import Floats
+from .._model.switches import Overbooking
+from .luck import Arithmetic, Quantiles, binomials
+
+
+class Departure:
+    def __init__(self, cabin: Cabin, overbooking: Overbooking) -> None:
+        self.no_show, self.denied_cost = overbooking.no_show, overbooking.denied_cost
+        self._capacity, self._seats = cabin.points, cabin.seats
+
+    def settle(self, room: Any, key: Any, info: dict[str, Any], on: Arithmetic) -> None:
+        """Add the flight's departure to the last step's `info`."""
+        bookings = self._seats - room
+        no_shows = on.invert(self._no_shows, bookings, key)
+        shows = bookings - no_shows
+        denied = shows - on.smaller(shows, self._capacity)
+        info.update(
+            no_shows=bookings - shows, denied=denied, revenue=info["revenue"] - self.denied_cost * denied
+        )
+
+    @cached_property
+    def expected_denied(self) -> Floats:
+        """E[(bookings − no-shows − capacity)⁺], by the room at departure."""
+        absent = np.arange(self._seats + 1)
+        by_bookings = [
+            masses @ np.maximum(bookings - absent - self._capacity, 0)
+            for bookings, masses in enumerate(self._masses())
+        ]
+        return np.array(by_bookings[::-1])
+
+    @cached_property
+    def _no_shows(self) -> Quantiles:
+        return Quantiles(self._masses())
+
+    def _masses(self) -> Iterator[Floats]:
+        return binomials(self._seats, self.no_show, self._seats)

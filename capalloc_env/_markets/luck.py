@@ -1,0 +1,103 @@
+"""Turning uniform numbers into outcomes, by inverting their distributions."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._model.checks import Floats
+
+Luck = NDArray[Any]
+"""Whole numbers, with a row for each season: all that chance decides in it, whatever the actions."""
+
+KEY_BITS = 31
+_MOST_BUCKET_BITS = 13
+_GUIDE_BITS = 18
+
+
+def draw_keys(rng: np.random.Generator, seasons: int, words: int) -> Luck:
+    """Uniform whole numbers below 2^31, two from each of a season's `words` outputs of the generator."""
+    raw = rng.integers(2**64, size=(seasons, words), dtype=np.uint64).astype("<u8", copy=False).view("<u4")
+    raw >>= 1
+    return raw.view("<i4")
+
+
+class Quantiles:
+    """The inverse CDFs of several distributions, each known by its row. A key is a uniform below 2^bits.
+
+    A binary search for every key would be most of a vector step's cost. A guide table answers at once for
+    each thin slice of the keys that holds a single value, and only the rest are searched.
+    """
+
+    def __init__(self, pmfs: Iterable[Floats], bits: int = KEY_BITS) -> None:
+        values, ends = [], []
+        for row, pmf in enumerate(pmfs):
+            cdf = np.cumsum(pmf)
+
+            bounds = np.zeros(len(cdf) + 1, dtype=np.int64)
+            bounds[1:] = cdf / cdf[-1] * (1 << bits)
+            support = np.flatnonzero(bounds[1:] > bounds[:-1])
+            values.append(support.astype(np.int32 if bits == KEY_BITS else np.int64))
+            # Each row's CDF is laid on the integers from row·2^bits, so that one search serves all rows.
+            ends.append(bounds[1:][support] + (row << bits))
+        self._values, self._ends, self._bits = np.concatenate(values), np.concatenate(ends), bits
+        self._bucket_bits = min(max(_GUIDE_BITS - len(ends).bit_length(), 0), _MOST_BUCKET_BITS)
+        self._shift = bits - self._bucket_bits
+        edges = np.arange((len(ends) << self._bucket_bits) + 1) << self._shift
+        first, last = self._search(edges[:-1]), self._search(edges[1:] - 1)
+        self._guide = np.where(first == last, first, -1)
+
+    def one(self, row: int, key: int) -> int:
+        place = (row << self._bits) + key
+        value: int = self._guide.item(place >> self._shift)
+        return value if value >= 0 else int(self._search(place))
+
+    def many(self, rows: Any, keys: Luck) -> Luck:
+        places = np.add(keys, np.left_shift(rows, self._bits, dtype=np.int64), order="C")
+        values: Luck = self._guide.take(places >> self._shift)
+        unsure = (values.ravel() < 0).nonzero()[0]
+        values.put(unsure, self._search(places.take(unsure)))
+        return values
+
+    def of_uniforms(self, uniforms: Floats) -> Luck:
+        """Like `many`, for numbers in [0, 1) with a column for each row."""
+        buckets = (uniforms * (1 << self._bucket_bits)).astype(np.int64)
+        buckets += np.arange(uniforms.shape[1]) << self._bucket_bits
+        values: Luck = self._guide.take(buckets)
+        unsure = (values.ravel() < 0).nonzero()[0]
+        keys = (uniforms.take(unsure) * (1 << self._bits)).astype(np.int64)
+        values.put(unsure, self._search(keys + (unsure % uniforms.shape[1] << self._bits)))
+        return values
+
+    def _search(self, places: Any) -> Any:
+        return self._values[self._ends.searchsorted(places, side="right")]
+
+
+class Arithmetic(NamedTuple):
+    """What differs between a step of one season, on plain numbers, and of many, on arrays."""
+
+    smaller: Callable[[Any, Any], Any]
+    pick: Callable[[Any, Any], Any]
+    invert: Callable[[Quantiles, Any, Any], Any]
+
+
+ONE = Arithmetic(min, np.ndarray.item, Quantiles.one)
+MANY = Arithmetic(np.minimum, np.ndarray.take, Quantiles.many)
+
+
+def one_more_trial(successes: Floats, chance: float) -> Floats:
+    """The masses of a count after one more trial. The last entry stands for that count or more."""
+    moved = successes * chance
+    result = successes - moved
+    result[1:] += moved[:-1]
+    result[-1] += moved[-1]
+    return result
+
+
+def binomials(trials: int, chance: float, most: int) -> Iterator[Floats]:
+    """The masses of min(Binomial(n, chance), most), for n = 0..trials."""
+    masses = np.eye(1, most + 1)[0]
+    for _ in range(trials + 1):
+        yield masses
+        masses = one_more_trial(masses, chance)

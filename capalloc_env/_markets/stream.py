@@ -1,0 +1,56 @@
+"""Seasons, dealt out in order."""
+
+import copy
+from typing import Any, Self
+
+import numpy as np
+
+from .._model.checks import Floats
+from .luck import Luck
+from .market import Market
+
+_READ_AHEAD_CELLS = 8192
+
+
+class SeasonStream:
+    """Deals a generator's seasons, drawing ahead so that small requests are cheap.
+
+    Attributes:
+        budgeted: Whether seasons are counted. Only then need it hear of each that is played, and of its
+            revenue.
+    """
+
+    budgeted = False
+
+    def __init__(self, market: Market, rng: np.random.Generator) -> None:
+        self._market, self._rng = market, rng
+        self._block: Luck = np.empty((0, 0))
+        self._next = 0
+
+    def deal(self, seasons: int) -> Luck:
+        """The next seasons. The array is shared, so it must not be written to."""
+        if self._next + seasons > len(self._block):
+            self._refill(seasons)
+        self._next += seasons
+        return self._block[self._next - seasons : self._next]
+
+    def check(self, seasons: int) -> None:
+        """Raises if this many more seasons may not be played."""
+
+    def spend(self, luck: Luck) -> None:
+        """Told of seasons as they take their first step."""
+
+    def earn(self, revenue: float | Floats) -> None:
+        """Told of each step's revenue."""
+
+    def _refill(self, seasons: int) -> None:
+        # Blocks start small and double: a user who reseeds every season pays for no more than one.
+        ahead = min(2 * len(self._block), _READ_AHEAD_CELLS // self._market.cells)
+        rest = self._block[self._next :]
+        fresh = self._market.draw(self._rng, max(1, ahead // seasons) * seasons - len(rest))
+        self._block, self._next = np.concatenate([rest, fresh]) if len(rest) else fresh, 0
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        twin = copy.copy(self)
+        twin._rng = copy.deepcopy(self._rng, memo)
+        return twin

@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import capalloc_env as ca
+from capalloc_env._markets import market_of
+from capalloc_env._markets.by_class import ByClass
+from capalloc_env._markets.stream import SeasonStream
+from oracles import any_levels, path_revenue, small_problems
+
+
+@pytest.mark.parametrize("name", ["talluri-close", "cargo", "many-classes"])
+def test_the_draw_is_the_plain_inverse_of_each_cdf(name):
+    problem = ca.load_problem(name)
+    uniforms = np.random.default_rng(1).random((20_000, len(problem.fares)))
+    expected = [
+        np.searchsorted(np.cumsum(pmf), u, side="right")
+        for pmf, u in zip(problem.pmfs, uniforms.T, strict=True)
+    ]
+    np.testing.assert_array_equal(market_of(problem).draw(np.random.default_rng(1), 20_000).T, expected)
+
+
+@given(
+    st.sampled_from(["two-class", "everything", "lee-hersh"]),
+    st.lists(st.integers(1, 3000), min_size=1, max_size=8),
+)
+def test_seasons_do_not_depend_on_how_they_are_batched(name, sizes):
+    market, seed = market_of(ca.load_problem(name)), np.random.SeedSequence(5)
+    whole = market.draw(np.random.default_rng(seed), sum(sizes))
+    stream = SeasonStream(market, np.random.default_rng(seed))
+    np.testing.assert_array_equal(np.concatenate([stream.deal(size) for size in sizes]), whole)
+    np.testing.assert_array_equal(market.replay(seed, sizes[0], sum(sizes)), whole[sizes[0] :])
+
+
+@given(small_problems(), st.data())
+def test_the_sale_rule_on_numbers_and_on_arrays_matches_brute_force(problem, data):
+    levels = data.draw(any_levels(problem))
+    demand = market_of(problem).draw(np.random.default_rng(0), 20)
+    expected = [
+        path_revenue(problem.capacity, problem.fares, row, lambda k, _: levels[k - 1]) for row in demand
+    ]
+    market = market_of(problem)
+    plan = market.control.plan_of_levels(levels)
+    assert market.revenues(plan, demand).tolist() == market.play(plan.decide, demand).tolist() == expected
+    seasons = [market.record([0, *levels], row) for row in demand.tolist()]
+    assert seasons == [ByClass.record(market, [0, *levels], row) for row in demand.tolist()]
+    assert [revenue for *_, revenue in seasons] == expected
