@@ -4,8 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from capalloc_env._model.cabin import Cabin
-from capalloc_env._model.checks import Floats, Ints
+from capalloc_env.learning import Cabin, Floats, Ints
 
 _EM_TOLERANCE = 1e-6
 

@@ -7,12 +7,7 @@ import numpy as np
 from scipy import special
 
 from capalloc_env import Learner, Problem, Task, load_problem
-from capalloc_env._markets.convolution import add_demand
-from capalloc_env._markets.market import TIE
-from capalloc_env._model.cabin import Cabin, fares_fall
-from capalloc_env._model.checks import Floats
-from capalloc_env._model.problem import cabin_of
-from capalloc_env._scenarios import ProblemLike
+from capalloc_env.learning import TIE, Cabin, Floats, ProblemLike, add_demand, fares_fall
 
 _FINE_POINTS = 100_000
 _MOST_REFINEMENT = 101
@@ -42,7 +37,7 @@ def emsr_a_levels(problem: ProblemLike) -> list[float]:
     fine, fares = _refined(problem), problem.fares
     tails = [_tail(pmf) for pmf in fine.pmfs[:-1]]
     points = [sum(_littlewood(tails[j], fares[j], fares[k]) for j in range(k)) for k in range(1, len(fares))]
-    return _finish(cabin_of(problem), np.multiply(points, fine.unit))
+    return _finish(_cabin(problem), np.multiply(points, fine.unit))
 
 
 def emsr_b_levels(problem: ProblemLike) -> list[float]:
@@ -60,7 +55,7 @@ def emsr_b_levels(problem: ProblemLike) -> list[float]:
             pooled = add_demand(pooled, fine.pmfs[j])
         pooled_classes = classes
         points.append(_littlewood(_tail(pooled), _mean_fare(fares[classes], means[classes]), fare))
-    return _finish(cabin_of(problem), np.multiply(points, fine.unit))
+    return _finish(_cabin(problem), np.multiply(points, fine.unit))
 
 
 def normal_emsr_b_levels(cabin: Cabin, means: Floats, sds: Floats) -> list[float]:
@@ -72,6 +67,10 @@ def normal_emsr_b_levels(cabin: Cabin, means: Floats, sds: Floats) -> list[float
         margin = sd * special.ndtri(1 - fare / mean_fare) if worth_protecting and sd else 0.0
         levels.append(means[classes].sum() + margin if worth_protecting else 0.0)
     return _finish(cabin, np.array(levels))
+
+
+def _cabin(problem: Problem) -> Cabin:
+    return Cabin(problem.capacity, problem.unit, tuple(problem.fares), tuple(problem.names))
 
 
 def _pools(fares: Sequence[float]) -> list[list[int]]:
@@ -96,7 +95,7 @@ def _refined(problem: Problem) -> Problem:
 
     The factor is odd, so each fine cell lies within one coarse cell, and two classes give the optimum.
     """
-    factor = min(_MOST_REFINEMENT, _FINE_POINTS // cabin_of(problem).points) | 1
+    factor = min(_MOST_REFINEMENT, _FINE_POINTS // _cabin(problem).points) | 1
     return problem.replace(unit=problem.unit / factor) if factor > 1 else problem
 
 

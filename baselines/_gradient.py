@@ -11,8 +11,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 from capalloc_env import Learner, Task, UnsupportedError
-from capalloc_env._model.cabin import fares_fall
-from capalloc_env._model.checks import non_negative, positive
+from capalloc_env.learning import fares_fall, non_negative, positive
 
 
 @dataclass

@@ -4,11 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from capalloc_env import Learner, PolicyTable, Task, UnsupportedError, solve
-from capalloc_env._learning.task import cabin_of_task, history_in_pieces
-from capalloc_env._markets.textbook_values import optimal_levels
-from capalloc_env._model.cabin import fares_fall
-from capalloc_env._model.checks import InputError, fare_array, positive
+from capalloc_env import InputError, Learner, PolicyTable, Task, UnsupportedError, solve
+from capalloc_env.learning import fare_array, fares_fall, optimal_levels, positive
 
 
 class Optimal(Learner):
@@ -47,10 +44,10 @@ class EmpiricalDP(Learner):
     sees = "demand"
 
     def learn(self, task: Task) -> Iterator[list[float]]:
-        cabin = cabin_of_task(task)
+        cabin = task.cabin
         counts = np.zeros((cabin.classes, cabin.points + 1))
         for seasons in task.checkpoints:
-            for demand in history_in_pieces(task, range(task.used, seasons)):
+            for demand in task.history_in_pieces(range(task.used, seasons)):
                 np.add.at(counts, (np.arange(cabin.classes), demand), 1)
             yield cabin.to_units(optimal_levels(cabin.fares, list(counts / seasons)))
 

@@ -2,17 +2,13 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from capalloc_env import InputError, Learner, Task
-from capalloc_env._learning.task import cabin_of_task, history_in_pieces
-from capalloc_env._markets.market import TIE
-from capalloc_env._model.cabin import fares_fall
-from capalloc_env._model.checks import Floats, fare_array, sample_matrix
+from capalloc_env.learning import TIE, Floats, fare_array, fares_fall, sample_matrix
 
 Paths = NDArray[Any]
 Reader = Callable[[range], Iterable[Paths]]
@@ -29,7 +25,7 @@ class Sampled(Learner):
     _pooled: ClassVar[bool] = False
 
     def learn(self, task: Task) -> Iterator[list[float]]:
-        cabin, read = cabin_of_task(task), partial(history_in_pieces, task)
+        cabin, read = task.cabin, task.history_in_pieces
         for seasons in task.checkpoints:
             batches = _batches(seasons, cabin.classes - 1, self._pooled)
             # With fewer seasons than levels there is nothing to go on yet.

@@ -9,12 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from capalloc_env import Learner, Task
-from capalloc_env._learning.task import cabin_of_task
-from capalloc_env._markets.textbook_values import optimal_levels
-from capalloc_env._model.cabin import Cabin
-from capalloc_env._model.checks import Floats, Ints, non_negative, whole
-from capalloc_env._model.demand import Normal
+from capalloc_env import Learner, Problem, Task
+from capalloc_env.learning import Cabin, Floats, Ints, non_negative, optimal_levels, whole
 
 from ._censored import SalesCounts, kaplan_meier, moments, normal_by_em
 from ._emsr import normal_emsr_b_levels
@@ -36,7 +32,7 @@ class _Refitting(Learner):
         non_negative(self.refit_growth, "refit_growth")
 
     def learn(self, task: Task) -> Iterator[list[float]]:
-        cabin = cabin_of_task(task)
+        cabin = task.cabin
         counts, estimate = SalesCounts(cabin), None
         levels = [cabin.capacity * k / cabin.classes for k in range(1, cabin.classes)]
         for seasons in task.checkpoints:
@@ -107,7 +103,8 @@ class _NormalEmsrB(_Refitting):
         return normal_emsr_b_levels(cabin, estimate[0] * cabin.unit, estimate[1] * cabin.unit)
 
     def _pmfs(self, cabin: Cabin, estimate: tuple[Floats, Floats]) -> list[Floats]:
-        return [Normal(mean=mean, sd=sd).pmf(1, cabin.points) for mean, sd in zip(*estimate, strict=True)]
+        normals = [{"kind": "normal", "mean": mean, "sd": sd} for mean, sd in zip(*estimate, strict=True)]
+        return list(Problem(cabin.points, [1] * cabin.classes, normals).pmfs)
 
 
 class EmsrBEM(_NormalEmsrB):

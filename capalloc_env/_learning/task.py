@@ -54,6 +54,7 @@ class Task:
             denied. Both are 0 without overbooking.
         periods: The length of a season sold request by request; None class by class.
         conditions: Their names, in the order of the observation's one-hot. Empty if there are none.
+        cabin: All of the above as one object, which also converts amounts to and from lattice points.
         budget: How many seasons the learner may spend. One more raises `BudgetError`.
         checkpoints: The season counts at which to yield a policy. The last is the budget.
         seed, rng: The learner's own randomness. It has no bearing on demand.
@@ -74,14 +75,14 @@ class Task:
         self.periods, self.conditions = cabin.periods, list(cabin.conditions)
         self.budget, self.checkpoints = ledger.budget, list(checkpoints)
         self.seed, self.rng = seed, np.random.default_rng(seed)
-        self._cabin, self._ledger, self._sees = cabin, ledger, sees
+        self.cabin, self._ledger, self._sees = cabin, ledger, sees
         self._views = list(VIEWS)[list(VIEWS).index(sees) :]
         self._problem = problem
 
     @cached_property
     def _market(self) -> Market:
         # Without a problem the ledger holds a history of demand, and only the textbook's rules are needed.
-        return market_of(self._problem or problem_in(self._cabin, [[0]] * self._cabin.classes))
+        return market_of(self._problem or problem_in(self.cabin, [[0]] * self.cabin.classes))
 
     @cached_property
     def _by_class(self) -> ByClass:
@@ -117,13 +118,20 @@ class Task:
             * self.unit
         )
 
+    def history_in_pieces(self, seasons: range) -> Iterator[Ints]:
+        """These seasons of `history` in lattice points, in pieces that stay in the processor's cache."""
+        self._require("demand")
+        rows = _CELLS_AT_ONCE // len(self.fares)
+        for start in seasons[::rows]:
+            yield self._by_class.history(self._ledger.watch(start, min(start + rows, seasons.stop)))
+
     def sell(self, levels: Sequence[float] | Floats) -> Season:
         """Spend one season selling under protection levels, as `evaluate` takes them. Needs `sees = "sales"`.
 
         A customer who bought up counts in the offer and the sales of the class that they paid.
         """
         self._require("sales")
-        market, cabin, ledger = self._by_class, self._cabin, self._ledger
+        market, cabin, ledger = self._by_class, self.cabin, self._ledger
         # This is `Cabin.level_points` for a short list, where NumPy would take most of the season's time.
         held = [0] + [int(level / cabin.unit + HALF) for level in levels if 0 <= level <= cabin.capacity]
         if not len(held) == len(levels) + 1 == len(cabin.fares):
@@ -158,19 +166,7 @@ class Task:
         return InputError(f"the learner declares sees = {self._sees!r}, but this needs sees = {view!r}")
 
 
-def cabin_of_task(task: Task) -> Cabin:
-    return task._cabin
-
-
 def log_spaced(budget: int) -> list[int]:
     """1, 2, 5, 10, 20, 50, ... below the budget, and then the budget."""
     steps = (digit * 10**power for power in range(len(str(budget))) for digit in (1, 2, 5))
     return [*(step for step in steps if step < budget), budget]
-
-
-def history_in_pieces(task: Task, seasons: range) -> Iterator[Ints]:
-    """`task.history` in lattice points, in pieces small enough to stay in the processor's cache."""
-    task._require("demand")
-    rows = _CELLS_AT_ONCE // len(task.fares)
-    for start in seasons[::rows]:
-        yield task._by_class.history(task._ledger.watch(start, min(start + rows, seasons.stop)))
