@@ -1,49 +1,161 @@
 """`capalloc solve`."""
 
+import textwrap
+from collections.abc import Sequence
 from dataclasses import asdict
-from typing import Any
+from pathlib import Path
+from typing import Annotated, Any
 
-from .._grading import score, solution
-from .._model.problem import Problem
+import typer
+
+from .._grading.solution import Solution
+from .._grading.solution import solve as find_optimum
+from .._learning.registry import installed
+from .._model.checks import InputError
+from .._model.problem import Problem, switches_of
+from .._report import portrait_tables, wording
+from .._report.portraits import TOO_LARGE, Gallery, Portrait, can_portray, policy_of
 from .._scenarios import load_problem
-from ..harness import bench
+from ..harness import Run, bench
 from .terminal import JsonFlag, ProblemArgument, amount, say, say_json, say_table, tell
 
 _HEURISTICS = ("emsr-b", "emsr-a", "ball-queyranne", "accept-all")
+_HEURISTICS_BEYOND_THE_TEXTBOOK = ("emsr-b-adjusted", "textbook", "emsr-b", "accept-all")
 _KEYS = ("protection_levels", "expected_revenue", "revenue_ratio", "gap_closed")
+_LINE_LENGTH = 100
 
 
-def solve(problem: ProblemArgument, as_json: JsonFlag = False) -> None:
-    """Print the optimal protection levels beside the heuristics."""
+def solve(
+    problem: ProblemArgument,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also draw the policies, into a .png or .pdf file.")
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Print the optimal policy beside the heuristics, and what each of them earns and sells."""
+    if plot and (plot.suffix.lower() not in (".png", ".pdf") or plot.is_dir()):
+        raise InputError(f"--plot needs a file whose name ends in .png or .pdf, not {plot}")
     loaded = load_problem(problem)
-    best = solution.solve(loaded)
-    heuristics = _heuristics(loaded)
+    if plot and not can_portray(loaded):
+        raise InputError(f"the problem is too large for --plot. {TOO_LARGE}")
+    best, is_textbook = find_optimum(loaded), not switches_of(loaded).broken_assumptions
+    runs = _heuristics(loaded, _HEURISTICS if is_textbook else _HEURISTICS_BEYOND_THE_TEXTBOOK)
+    policies = {run.learner: policy_of(run) for run in runs}
+    gallery = Gallery(loaded, policies) if can_portray(loaded) else None
+    if plot and gallery:
+        _plot(gallery, Path(problem).stem, plot)
     if as_json:
-        say_json({"classes": loaded.names, "fares": loaded.fares, **asdict(best), "heuristics": heuristics})
+        say_json(_as_data(loaded, best, runs, gallery))
         return
     say(f"{problem}: capacity {amount(loaded.capacity)}. {loaded.description}".rstrip())
-    say("The first class books last. A level is held for its class and those above it.\n")
-    policies = {"optimal": asdict(best) | asdict(score.evaluate(loaded, best))} | heuristics
-    levels = [[*map(amount, policy["protection_levels"]), ""] for policy in policies.values()]
-    columns = [loaded.names, map(amount, loaded.fares), map(amount, best.booking_limits or []), *levels[:-1]]
-    headers = ["class", "fare", "booking\nlimit", *(f"{name}\nlevel" for name in list(policies)[:-1])]
-    say_table(headers, zip(*columns, strict=True))
+    if is_textbook:
+        _say_levels(loaded, best, runs)
+    else:
+        _say_decisions(loaded, best, gallery)
     say()
-    say_table(
-        ["policy", "expected revenue", "revenue ratio", "gap closed"], map(_score_row, policies.items())
-    )
+    _say_scores(best, runs)
+    if not gallery:
+        say(f"\n{TOO_LARGE}")
+        return
+    _say_sheet(portrait_tables.flights(gallery), _everyone(gallery))
+    if not is_textbook:
+        _say_sheet(portrait_tables.losses(gallery), gallery.portraits)
 
 
-def _heuristics(problem: Problem) -> dict[str, dict[str, Any]]:
-    results = bench(problem, _HEURISTICS, seeds=1)
-    for run in results.runs:
+def _heuristics(problem: Problem, names: tuple[str, ...]) -> list[Run]:
+    runs = bench(problem, [name for name in names if name in installed()], seeds=1).runs
+    for run in runs:
         if run.status == "failed":
             tell(f"Warning: {run.learner} is left out: {run.reason}")
-    records = {record["learner"]: record for record in results.records()}
-    return {name: {key: records[name][key] for key in _KEYS} for name in _HEURISTICS if name in records}
+    return sorted((run for run in runs if run.status == "done"), key=lambda run: names.index(run.learner))
 
 
-def _score_row(named: tuple[str, dict[str, Any]]) -> list[str]:
-    name, policy = named
-    gap = "-" if policy["gap_closed"] is None else f"{policy['gap_closed']:.1%}"
-    return [name, f"{policy['expected_revenue']:,.2f}", f"{policy['revenue_ratio']:.5f}", gap]
+def _as_data(problem: Problem, best: Solution, runs: list[Run], gallery: Gallery | None) -> dict[str, Any]:
+    def behind(name: str) -> dict[str, Any]:
+        if not gallery:
+            return dict.fromkeys(("figures", "losses", "decisions"))
+        records = gallery.records(portrait := _everyone(gallery)[name])
+        return {
+            "figures": asdict(portrait.figures),
+            "losses": records["losses"],
+            "decisions": records["decisions"],
+        }
+
+    return {
+        "classes": problem.names,
+        "fares": problem.fares,
+        **asdict(best),
+        **behind("optimal"),
+        "heuristics": {
+            run.learner: {key: getattr(run.final, key) for key in _KEYS} | behind(run.learner) for run in runs
+        },
+        "policy": best.policy.to_dict() if best.protection_levels is None else None,
+    }
+
+
+def _say_levels(problem: Problem, best: Solution, runs: list[Run]) -> None:
+    say("The first class books last. A level is held for its class and those above it.\n")
+    levels = {"optimal": best.protection_levels}
+    levels |= {run.learner: run.final.protection_levels for run in runs if run.learner != "accept-all"}
+    columns = [problem.names, map(amount, problem.fares), map(amount, best.booking_limits or [])]
+    columns += [[*map(amount, each or []), ""] for each in levels.values()]
+    headers = ["class", "fare", "booking\nlimit", *(f"{name}\nlevel" for name in levels)]
+    say_table(headers, zip(*columns, strict=True))
+
+
+def _say_decisions(problem: Problem, best: Solution, gallery: Gallery | None) -> None:
+    def by_class(amounts: Sequence[float]) -> str:
+        return ", ".join(f"{name} {amount(each)}" for name, each in zip(problem.names, amounts, strict=True))
+
+    _say_paragraph(f"{wording.market(problem)} Fares: {by_class(problem.fares)}.")
+    if best.booking_limits is None:
+        say("No fixed protection levels describe the optimum. --json gives all of it, and --plot draws it.")
+    else:
+        say(f"The optimal booking limits are {by_class(best.booking_limits)}.")
+    if gallery and gallery.steps:
+        for condition in range(len(gallery.conditions)):
+            _say_sheet(portrait_tables.decisions(gallery, condition), _everyone(gallery))
+
+
+def _say_scores(best: Solution, runs: list[Run]) -> None:
+    has_gap = any(run.final.gap_closed is not None for run in runs)
+    scores = [("optimal", best.expected_revenue, 1.0, 1.0 if has_gap else None)]
+    scores += [
+        (run.learner, run.final.expected_revenue, run.final.revenue_ratio, run.final.gap_closed)
+        for run in runs
+    ]
+    rows = (
+        [name, f"{revenue:,.2f}", f"{ratio:.5f}", "-" if gap is None else f"{gap:.1%}"]
+        for name, revenue, ratio, gap in scores
+    )
+    say_table(["policy", "expected revenue", "revenue ratio", "gap closed"], rows)
+
+
+def _say_sheet(sheet: portrait_tables.Sheet, portraits: dict[str, Portrait]) -> None:
+    """A column for each policy, as a terminal is narrow."""
+    if sheet.columns:
+        say()
+        _say_paragraph(sheet.caption)
+        say()
+        say_table(["", *portraits], zip(sheet.columns, *map(sheet.cells, portraits.values()), strict=True))
+
+
+def _say_paragraph(text: str) -> None:
+    say(textwrap.fill(text, _LINE_LENGTH, break_on_hyphens=False))
+
+
+def _everyone(gallery: Gallery) -> dict[str, Portrait]:
+    return {"optimal": gallery.optimum} | gallery.portraits
+
+
+def _plot(gallery: Gallery, name: str, path: Path) -> None:
+    from .._report import canvas
+    from .._report.draw_policies import draw_policies
+
+    if not gallery.steps:
+        raise InputError("with one class and no overbooking there is no decision for --plot to draw")
+    rivals = [each for each in gallery.portraits if each != "accept-all"]
+    labels = canvas.Labels([name, *gallery.cabin.names, *gallery.cabin.conditions])
+    with canvas.styled(labels):
+        canvas.save(draw_policies(gallery, rivals, f"Policies on {labels(name)}", labels), path)
+    tell(f"Picture: {path}")

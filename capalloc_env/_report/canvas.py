@@ -6,6 +6,7 @@ import textwrap
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 from matplotlib import font_manager, style
@@ -15,8 +16,11 @@ from matplotlib.textpath import text_to_path
 from PIL import Image
 
 from .._files.text import printable
+from .._files.whole import write_whole
 
 INK, GREY, ACCENT = "#1f2328", "#59636e", "#0072b2"
+# Okabe and Ito's, which the colour-blind tell apart.
+COLOURS = [ACCENT, "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00"]
 # Figures are drawn at their printed size: one or two columns of a paper in inches, and type in points.
 COLUMN, PAGE = 3.25, 6.5
 TITLE, TEXT, SMALL = 8.5, 7.5, 7
@@ -112,6 +116,13 @@ def as_small_png(image: Image.Image) -> bytes:
 def as_pdf(figure: Figure) -> bytes:
     figure.savefig(file := io.BytesIO(), format="pdf", metadata={"CreationDate": None})
     return file.getvalue()
+
+
+def save(figure: Figure, path: Path) -> None:
+    """As PDF if the name says so, and otherwise as PNG."""
+    write_whole(
+        path, as_pdf(figure) if path.suffix.lower() == ".pdf" else as_png(as_image(figure), figure.dpi)
+    )
 
 
 def _shortened(text: str) -> str:

@@ -12,12 +12,11 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 from scipy.optimize import isotonic_regression
 
-from .canvas import COLUMN, GREY, LINE, SMALL, TITLE, Labels, new_figure, widest, wrapped
+from .canvas import COLOURS, COLUMN, GREY, LINE, SMALL, TITLE, Labels, new_figure, widest, wrapped
 from .charts import Axis, Chart, Line, Mark, Panel
 from .wording import digits
 
-# Okabe and Ito's colours, which the colour-blind tell apart. Each comes with two markers in turn.
-_COLOURS = ["#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00"]
+# Each colour comes with two markers in turn.
 _MARKERS = "os^Dvp<>hdPX"
 
 # In inches. Fixed margins draw several times faster than matplotlib's layout engines.
@@ -172,7 +171,7 @@ def _rule(ruler: Ruler, scale: _Scale, most: int) -> None:
 
 
 def _draw_line(axes: Axes, line: Line, x: _Scale, y: _Scale) -> Line2D:
-    colour, marker = _COLOURS[line.style % len(_COLOURS)], _MARKERS[line.style % len(_MARKERS)]
+    colour, marker = COLOURS[line.style % len(COLOURS)], _MARKERS[line.style % len(_MARKERS)]
     across, low, high = x.place(line.x), y.place(line.low), y.place(line.high)
     axes.fill_between(across, low, high, color=colour, alpha=0.13, linewidth=0)
     # A band needs two points in a row.

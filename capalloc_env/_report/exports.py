@@ -14,7 +14,7 @@ def table_files(name: str, table: Table) -> dict[str, bytes]:
     return {f"tables/{name}.md": as_markdown(table), f"tables/{name}.tex": as_latex(table)}
 
 
-def data_files(field: Field, comparison: Comparison, levels: list[Record]) -> dict[str, bytes]:
+def data_files(field: Field, comparison: Comparison, details: dict[str, list[Record]]) -> dict[str, bytes]:
     records = {
         "leaderboard": comparison["leaderboard"],
         "scenarios": comparison["by_scenario"],
@@ -22,7 +22,7 @@ def data_files(field: Field, comparison: Comparison, levels: list[Record]) -> di
         "profiles": comparison["profiles"],
         "curves": comparison["curves"],
         "curves-by-scenario": comparison["curves_by_scenario"],
-        "levels": levels,
+        **details,
         "runs": list(_final_runs(field)),
     }
     files = {f"tables/{name}.csv": as_csv(rows) for name, rows in records.items() if rows}

@@ -94,6 +94,14 @@ class Field:
         }
         self.horizon = max([1, *(each.seasons for each in self.entrants)])
 
+    def median_runs(self, problem: str) -> list[Run]:
+        """Of each learner but the optimum, by final score. Of two in the middle, the worse."""
+        rivals = (each for each in self.entrants if problem in each.by_problem and not each.is_optimum)
+        ordered = (
+            sorted(each.by_problem[problem], key=lambda run: run.final.revenue_ratio) for each in rivals
+        )
+        return [runs[(len(runs) - 1) // 2] for runs in ordered]
+
     def in_seasons(self, run: Run, revenue: float) -> float:
         """An amount as a number of seasons' optimal revenue, which compares across scenarios."""
         best = self.optima[run.problem].expected_revenue

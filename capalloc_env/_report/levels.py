@@ -1,28 +1,24 @@
-"""The protection levels that learners ended with, beside the optimal ones."""
+"""The protection levels that learners ended with on a textbook problem, beside the optimal ones."""
 
 import numpy as np
 
 from .._markets import market_of
 from .._markets.table import PolicyTable
 from .._model.checks import Ints
-from .._model.problem import Problem, switches_of
+from .._model.problem import Problem
 from ..harness import Run
 from .field import Field, Record
+from .portraits import policy_of
 
 _SEASONS = 1001
 
 
 def final_levels(field: Field, problem: str) -> list[Record]:
     """A record for each learner and level, from the learner's median run. Policies with memory have none."""
-    names, best = field.results.problems[problem].names, field.optima[problem].protection_levels
-    records: list[Record] = []
-    if best is None or switches_of(field.results.problems[problem]).broken_assumptions:
-        return records
-    for entrant in field.entrants:
-        runs = sorted(entrant.by_problem.get(problem, []), key=lambda run: run.final.revenue_ratio)
-        if entrant.is_optimum or not runs:
-            continue
-        if (levels := _levels_of(field, run := runs[(len(runs) - 1) // 2])) is None:
+    names, best = field.results.problems[problem].names, field.optima[problem].protection_levels or []
+    records = []
+    for run in field.median_runs(problem):
+        if (levels := _levels_of(field, run)) is None:
             continue
         about = {"problem": problem, "learner": run.learner, "seed": run.seed}
         records += [
@@ -33,9 +29,9 @@ def final_levels(field: Field, problem: str) -> list[Record]:
 
 
 def _levels_of(field: Field, run: Run) -> list[float] | None:
-    if run.table is None:
-        return run.final.protection_levels
-    return typical_levels(field.results.problems[run.problem], PolicyTable(**run.table))
+    if isinstance(policy := policy_of(run), PolicyTable):
+        return typical_levels(field.results.problems[run.problem], policy)
+    return policy
 
 
 def typical_levels(problem: Problem, table: PolicyTable) -> list[float]:

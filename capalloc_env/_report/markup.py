@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from .._files.text import printable
 from .field import Record
 
+_LETTERS_ACROSS = 90
 _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     **{character: f"{{{character}}}" for character in "[]*`"},
     "\\": r"\textbackslash{}",
@@ -52,6 +53,12 @@ class Table:
     words: int = 1
     colours: str | None = None
     headings: dict[int, str] = field(default_factory=dict)
+
+    @property
+    def is_crowded(self) -> bool:
+        """Whether a heat map's headers are too long to lie side by side, even when broken at their spaces."""
+        longest = [max(map(len, cell.text.split()), default=0) for cell in self.headers[1:]]
+        return bool(self.colours) and sum(longest) > _LETTERS_ACROSS and max(longest) > 4
 
 
 def as_csv(records: list[Record]) -> bytes:

@@ -24,7 +24,7 @@ def summary(field: Field, entrant: Entrant) -> Record:
     regret = iqm(entrant.strata(lambda run: field.in_seasons(run, run.final.regret)))
     return (
         entrant.describe()
-        | _columns("revenue_ratio", _loss(entrant, lambda run: run.final).complement())
+        | _columns("revenue_ratio", _loss(field, entrant, lambda run: run.final).complement())
         | _columns("gap_closed", iqm_of_losses(gaps).complement() if gaps else None)
         | _seasons_to_close(entrant, 90)
         | _seasons_to_close(entrant, 99)
@@ -38,7 +38,7 @@ def pace(field: Field, entrant: Entrant) -> Record:
     return (
         {"horizon": field.horizon}
         | _columns("horizon_regret", iqm(entrant.strata(partial(_regret_to_horizon, field))))
-        | {f"loss_after_{seasons}": _loss_after(entrant, seasons) for seasons in MILESTONES}
+        | {f"loss_after_{seasons}": _loss_after(field, entrant, seasons) for seasons in MILESTONES}
     )
 
 
@@ -50,7 +50,7 @@ def curve(field: Field, entrant: Entrant) -> list[Record]:
         regret = iqm(entrant.strata(lambda run: field.in_seasons(run, latest(run).regret)))
         return (
             {"learner": entrant.name, "sees": entrant.runs[0].sees, "seasons": seasons}
-            | _columns("loss", _loss(entrant, latest))
+            | _columns("loss", _loss(field, entrant, latest))
             | _columns("regret", regret)
         )
 
@@ -116,22 +116,23 @@ def _short_of_one(score: float) -> float:
     return 0.0 if abs(1 - score) <= TIE else 1 - score
 
 
-def _loss(entrant: Entrant, checkpoint: Callable[[Run], Checkpoint]) -> Estimate:
+def _loss(field: Field, entrant: Entrant, checkpoint: Callable[[Run], Checkpoint]) -> Estimate:
     losses = entrant.strata(lambda run: _short_of_one(checkpoint(run).revenue_ratio))
     loss = iqm_of_losses(losses)
-    if loss.high is None or max(map(max, losses)) > 1:
+    # Only by paying for passengers denied can a policy lose more than everything.
+    if loss.high is None or any(field.results.problems[name].overbooking for name in entrant.by_problem):
         return loss
     return loss._replace(high=min(loss.high, 1.0))
 
 
-def _loss_after(entrant: Entrant, seasons: int) -> float | None:
+def _loss_after(field: Field, entrant: Entrant, seasons: int) -> float | None:
     """None if a run had no policy yet, or was not allowed to learn for so long."""
     runs = entrant.runs
     if any(
         run.checkpoints[0].seasons > seasons or (run.final.seasons and run.budget < seasons) for run in runs
     ):
         return None
-    return _loss(entrant, partial(_latest, seasons)).value
+    return _loss(field, entrant, partial(_latest, seasons)).value
 
 
 def _regret_to_horizon(field: Field, run: Run) -> float:

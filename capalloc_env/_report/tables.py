@@ -12,7 +12,8 @@ from .measures import MILESTONES
 from .wording import NOTHING, count, digits, had, interval, lost, percent, ratio, score, seeds_of, span
 
 _LEAST_LOSS, _MOST_LOSS = 1e-5, 0.2
-_FULL_SHADE = 0.25
+FULL_SHADE = 0.25
+"""A level that is off by this share of the capacity gets the strongest colour."""
 
 
 def leaderboard(comparison: Comparison) -> Table:
@@ -113,7 +114,7 @@ def scenarios(field: Field, comparison: Comparison) -> Table:
             return Cell(status.get(key, NOTHING))
         loss = 1 - found[key]["revenue_ratio"]
         text = score(found[key], "revenue_ratio", lambda _: lost(loss))
-        return Cell(text, shade=math.log(max(loss / _LEAST_LOSS, 1), _MOST_LOSS / _LEAST_LOSS))
+        return Cell(text, shade=loss_shade(loss))
 
     caption = (
         "Revenue lost against the optimum, in percent: the interquartile mean over seeds. Less is better."
@@ -128,7 +129,7 @@ def scenarios(field: Field, comparison: Comparison) -> Table:
 
 def pairs(comparison: Comparison) -> Table:
     found = {(pair["learner"], pair["rival"]): pair for pair in comparison["pairs"]}
-    records = _by_what_they_had(comparison["leaderboard"]) if found else []
+    records = by_what_they_had(comparison["leaderboard"]) if found else []
     names = [row["learner"] for row in records]
     caption = (
         "The chance, in percent, that the row's learner ends above the column's on the same scenario and "
@@ -147,7 +148,7 @@ def levels(field: Field, comparison: Comparison, problem: str, records: list[Rec
     names, capacity = field.results.problems[problem].names[:-1], field.results.problems[problem].capacity
 
     def cell(record: Record) -> Cell:
-        excess = (record["level"] - record["optimal"]) / (capacity * _FULL_SHADE)
+        excess = (record["level"] - record["optimal"]) / (capacity * FULL_SHADE)
         return Cell("≈" * record["typical"] + digits(record["level"], 8), shade=0.5 + excess / 2)
 
     shown = {record["learner"] for record in records}
@@ -178,7 +179,7 @@ def heat_map(
     optimum: Sequence[Cell] = (),
 ) -> Table:
     """A row for each learner, under a heading that says what it had. The optimum's row may go above them."""
-    learners, top = _by_what_they_had(learners), [[Cell("The optimum"), *optimum]] if optimum else []
+    learners, top = by_what_they_had(learners), [[Cell("The optimum"), *optimum]] if optimum else []
     return Table(
         caption,
         [Cell("Learner"), *map(Cell, columns)],
@@ -186,6 +187,10 @@ def heat_map(
         colours=colours,
         headings={position + len(top): text for position, text in _headings(learners, had).items()},
     )
+
+
+def loss_shade(loss: float) -> float:
+    return math.log(max(loss / _LEAST_LOSS, 1), _MOST_LOSS / _LEAST_LOSS)
 
 
 def extent(comparison: Comparison) -> str:
@@ -197,7 +202,7 @@ def _who(row: Record) -> list[Cell]:
     return [Cell(row["learner"]), Cell(VIEWS[row["sees"]]), Cell(span(row, "seasons"))]
 
 
-def _by_what_they_had(records: list[Record]) -> list[Record]:
+def by_what_they_had(records: list[Record]) -> list[Record]:
     return sorted(
         records, key=lambda row: (TRACKS.index(row["sees"]), -row["seasons"], row["fewest_seasons"])
     )

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from .._learning.task import VIEWS
+from .._model.problem import Problem, switches_of
 from .field import Record
 
 NOTHING = "–"
@@ -41,6 +42,23 @@ def seeds_of(records: list[Record]) -> str:
 def had(record: Record) -> str:
     """What a learner saw, and for how long."""
     return VIEWS[record["sees"]] + (f", {seasons_had(record)}" if record["seasons"] else "")
+
+
+def market(problem: Problem) -> str:
+    """A sentence on each way in which it departs from the textbook."""
+    switches, sentences = switches_of(problem), []
+    if switches.periods:
+        sentences.append(f"Requests come one by one, over {count(switches.periods, 'period')}.")
+    if any(switches.buy_up):
+        sentences.append("Customers may buy up when their class is closed.")
+    if switches.conditions:
+        sentences.append(f"Conditions: {listed([each.name for each in switches.conditions])}.")
+    if overbooking := switches.overbooking:
+        sentences.append(
+            f"{digits(100 * overbooking.no_show)}% of bookings fail to show, up to {overbooking.limit:,} may "
+            f"be overbooked, and a passenger denied costs {digits(overbooking.denied_cost, 8)}."
+        )
+    return " ".join(sentences)
 
 
 def ratio(value: float) -> str:

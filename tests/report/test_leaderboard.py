@@ -60,7 +60,9 @@ def test_a_loss_is_given_only_where_the_learner_had_a_policy_and_the_budget(make
 
 
 def test_a_negative_revenue_is_a_loss_of_more_than_everything(make_results):
-    found = ca.compare(make_results({"a": {"p": [-0.2, -0.5, -0.8]}}))
+    results = make_results({"a": {"p": [-0.2, -0.5, -0.8]}})
+    problem = results.problems["p"].replace(overbooking={"no_show": 0.1, "denied_cost": 500, "limit": 2})
+    found = ca.compare(replace(results, problems={"p": problem}))
     (row,) = found["leaderboard"]
     assert row["revenue_ratio_low"] < -0.8 < row["revenue_ratio"] == pytest.approx(-0.5)
     assert [(point["loss"], point["share"]) for point in found["profiles"][-2:]] == [(1, 0), (2, 1)]

@@ -1,0 +1,58 @@
+"""The parts of a report. Each method returns what the page shows of one, and keeps that part's files."""
+
+import base64
+
+from matplotlib.figure import Figure
+from PIL.Image import Image
+
+from . import canvas, exports
+from .charts import Chart
+from .draw_chart import draw_chart, panel_boxes
+from .draw_heat import draw_heat
+from .field import Record
+from .markup import Table
+
+_MOST_CELLS_DRAWN = 2500
+
+
+class Album:
+    def __init__(self, labels: canvas.Labels, *, with_files: bool) -> None:
+        self.labels, self.with_files = labels, with_files
+        self.files: dict[str, bytes] = {}
+
+    def table(self, name: str, table: Table, title: str | None = None) -> Record | None:
+        """With a title, it is also drawn as a figure."""
+        if not table.rows:
+            return None
+        if self.with_files:
+            self.files |= exports.table_files(name, table)
+            if title and len(table.rows) * len(table.headers) <= _MOST_CELLS_DRAWN:
+                self._keep(name, draw_heat(table, title, self.labels))
+        return {"name": name, "table": table}
+
+    def chart(self, name: str, chart: Chart) -> Record | None:
+        """The page gets the panels as separate pictures, which stack on a narrow screen."""
+        if not chart.panels:
+            return None
+        image = self._keep(name, figure := draw_chart(chart, self.labels))
+        panels = []
+        for box, (title, lines, _) in zip(panel_boxes(figure, chart), chart.panels, strict=True):
+            names = ", ".join(line.name for line in lines)
+            alt = f"{chart.y.label}, by {chart.x.label.lower()}. {title or 'Learners'}: {names}"
+            panels.append(_inline(image.crop(box), alt))
+        return {"name": name, "panels": panels, "footer": chart.footer}
+
+    def picture(self, name: str, figure: Figure, alt: str) -> Record:
+        return {"name": name} | _inline(self._keep(name, figure), alt)
+
+    def _keep(self, name: str, figure: Figure) -> Image:
+        image = canvas.as_image(figure)
+        if self.with_files:
+            self.files[f"figures/{name}.png"] = canvas.as_png(image, figure.dpi)
+            self.files[f"figures/{name}.pdf"] = canvas.as_pdf(figure)
+        return image
+
+
+def _inline(image: Image, alt: str) -> Record:
+    data = base64.b64encode(canvas.as_small_png(image)).decode()
+    return {"alt": alt, "data": data, "width": image.width, "height": image.height}

@@ -1,0 +1,102 @@
+"""The report's section on each scenario: what the learners' median runs do there."""
+
+import re
+from collections import defaultdict
+
+from .._model.problem import Problem, switches_of
+from . import portrait_tables, tables, wording
+from .album import Album
+from .charts import Charts
+from .comparison import Comparison
+from .draw_policies import draw_policies
+from .field import Field, Record
+from .levels import final_levels
+from .markup import Table
+from .portrait_tables import Sheet
+from .portraits import TOO_LARGE, Gallery, can_portray, policy_of
+
+_MOST_SCENARIOS_DRAWN = 20
+
+
+class Details:
+    """`records` gathers the numbers behind the sections, by the name of their CSV file."""
+
+    def __init__(self, field: Field, comparison: Comparison, charts: Charts, album: Album) -> None:
+        self._field, self._comparison, self._charts, self._album = field, comparison, charts, album
+        self.records: dict[str, list[Record]] = defaultdict(list)
+
+    def section(self, number: int, name: str) -> Record:
+        """The number keeps file names distinct, whatever is left of the name."""
+        field, album, problem = self._field, self._album, self._field.results.problems[name]
+        stem = "-".join([f"{number:02}", *re.findall("[a-z0-9]+", name.lower()[:40])])
+        drawn = number <= _MOST_SCENARIOS_DRAWN
+        has_own_curves = drawn and field.shared != [name]
+        return {
+            "name": name,
+            "problem": problem,
+            "market": wording.market(problem),
+            "optimum": field.optima[name],
+            "learning": has_own_curves and album.chart(f"curves-{stem}", self._charts.learning(name)),
+            "levels": _is_textbook(problem) and self._levels(name, stem, drawn),
+        } | (self._portraits(name, stem, drawn) if can_portray(problem) else {"remark": TOO_LARGE})
+
+    def _levels(self, name: str, stem: str, drawn: bool) -> Record | None:
+        self.records["levels"] += (levels := final_levels(self._field, name))
+        table = tables.levels(self._field, self._comparison, name, levels)
+        title = f"Protection levels on {self._album.labels(name)}" if drawn else None
+        return self._album.table(f"levels-{stem}", table, title)
+
+    def _portraits(self, name: str, stem: str, drawn: bool) -> Record:
+        album, problem = self._album, self._field.results.problems[name]
+        runs = {run.learner: run for run in self._field.median_runs(name) if policy_of(run) is not None}
+        rows = [row for row in self._comparison["by_scenario"] if row["problem"] == name]
+        shown = tables.by_what_they_had([row for row in rows if row["learner"] in runs])
+        gallery = Gallery(problem, {row["learner"]: policy_of(runs[row["learner"]]) for row in shown})
+        for learner, portrait in [(None, gallery.optimum), *gallery.portraits.items()]:
+            about = {
+                "problem": name,
+                "learner": learner or "the optimum",
+                "seed": learner and runs[learner].seed,
+            }
+            for file, records in gallery.records(portrait).items():
+                self.records[file] += [about | record for record in records]
+
+        def table(sheet: Sheet, rows: list[Record], colours: str, *, optimum: bool = True) -> Table:
+            return tables.heat_map(
+                sheet.caption,
+                sheet.columns,
+                rows if sheet.columns else [],
+                lambda row: sheet.cells(gallery.portraits[row["learner"]]),
+                colours,
+                sheet.cells(gallery.optimum) if optimum else (),
+            )
+
+        # The table of levels already says all about a textbook problem's levels.
+        is_textbook = _is_textbook(problem)
+        tabular = [learner for learner, portrait in gallery.portraits.items() if not portrait.is_levels]
+        listed = [row for row in shown if row["learner"] in tabular or not is_textbook]
+        parts: Record = {
+            "flights": album.table(f"sales-{stem}", table(portrait_tables.flights(gallery), shown, "PuOr")),
+            "losses": album.table(
+                f"losses-{stem}", table(portrait_tables.losses(gallery), shown, "YlGnBu", optimum=False)
+            ),
+            "remark": "Policies with memory are left out." * any(row["estimated"] for row in rows),
+        }
+        if listed or not is_textbook:
+            sheets = (portrait_tables.decisions(gallery, at) for at in range(len(gallery.conditions)))
+            parts["decisions"] = [
+                album.table(
+                    f"decisions-{stem}" + f"-{at}" * bool(gallery.cabin.conditions),
+                    table(sheet, listed, "PuOr"),
+                )
+                for at, sheet in enumerate(sheets, 1)
+            ]
+        if drawn and (tabular or not gallery.optimum.is_levels):
+            figure = draw_policies(gallery, tabular, f"Policies on {album.labels(name)}", album.labels)
+            alt = f"The policies of {wording.listed(['the optimum', *tabular])} on {name}"
+            parts["picture"] = album.picture(f"policies-{stem}", figure, alt)
+        return parts
+
+
+def _is_textbook(problem: Problem) -> bool:
+    return not switches_of(problem).broken_assumptions

@@ -1,0 +1,93 @@
+"""Policies on one problem as tables, which the report lays out in rows and the terminal in columns."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from .markup import Cell
+from .portraits import Gallery, Portrait, State
+from .tables import FULL_SHADE, loss_shade
+from .wording import NOTHING, digits, lost, percent
+
+
+class Sheet(NamedTuple):
+    caption: str
+    columns: list[str]
+    cells: Callable[[Portrait], list[Cell]]
+
+
+def decisions(gallery: Gallery, condition: int) -> Sheet:
+    cabin, protects = gallery.cabin, gallery.control.protects
+    states = [state for state in gallery.states() if state.condition == condition]
+
+    def header(state: State) -> str:
+        about = gallery.describe(state)
+        when = about["class"] if protects else f"period {about['period']}"
+        return f"{when}, {digits(about['left'], 8)} left"
+
+    def cell(portrait: Portrait, state: State) -> Cell:
+        decision = portrait.decisions[state]
+        excess = decision - gallery.optimum.decisions[state]
+        if protects:
+            return Cell(digits(decision, 8), shade=0.5 + excess / (2 * FULL_SHADE * cabin.capacity))
+        return Cell(
+            cabin.names[int(decision) - 1] if decision else "none", shade=0.5 - excess / cabin.classes
+        )
+
+    what = "Capacity held back from the class that is booking" if protects else "The last class that is open"
+    name = gallery.conditions[condition]
+    caption = f"{what}, in states that the optimum often meets." + f" Condition: {name}." * bool(name)
+    if protects and cabin.limit:
+        caption += " Below zero, it overbooks."
+    return Sheet(
+        caption, [*map(header, states)], lambda portrait: [cell(portrait, state) for state in states]
+    )
+
+
+def losses(gallery: Gallery) -> Sheet:
+    def cells(portrait: Portrait) -> list[Cell]:
+        parts = [record["loss"] for record in gallery.losses(portrait)]
+        return [Cell(lost(round(loss, 10)), shade=loss_shade(loss)) for loss in (sum(parts), *parts)]
+
+    places = [(record["stage"], record["condition"]) for record in gallery.losses(gallery.optimum)]
+    when = "on each class" if gallery.control.protects else "in each part of the season"
+    caption = (
+        f"Where the loss comes from, in percent of the optimal revenue: the cost of the decisions {when}"
+        f"{', by condition' if gallery.cabin.conditions else ''}. A decision costs what it would lose if "
+        "the optimum took over afterwards, so the parts sum to the whole."
+    )
+    return Sheet(caption, ["In all", *(", ".join(filter(None, place)) for place in places)], cells)
+
+
+def flights(gallery: Gallery) -> Sheet:
+    cabin = gallery.cabin
+    overbooks = cabin.limit is not None
+
+    def cells(portrait: Portrait) -> list[Cell]:
+        figures = portrait.figures
+        people = [*figures.sales, *[figures.no_shows] * overbooks]
+        return [
+            Cell(percent(figures.load_factor, 1)),
+            Cell(
+                NOTHING
+                if figures.passenger_yield is None
+                else _fixed(figures.passenger_yield, max(cabin.fares))
+            ),
+            *(Cell(_fixed(amount, cabin.capacity)) for amount in people),
+            *[Cell(f"{figures.denied:z,.3f}")] * overbooks,
+        ]
+
+    caption = (
+        "An average season, exactly. Load factor is the share of the capacity that is used, and yield is the "
+        "revenue for each unit of it."
+    )
+    if overbooks:
+        caption += " Denied are the passengers who find no seat; their cost is taken from the yield."
+    columns = ["Load factor", "Yield", *(f"Sales {name}" for name in cabin.names)]
+    return Sheet(caption, columns + ["No-shows", "Denied"] * overbooks, cells)
+
+
+def _fixed(value: float, scale: float) -> str:
+    """With the decimals that give `scale` four digits, so that a column lines up."""
+    decimals = max(3 - math.floor(math.log10(scale or 1)), 0)
+    return f"{value:z,.{decimals}f}".replace("-", "−")

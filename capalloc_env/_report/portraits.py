@@ -1,0 +1,171 @@
+"""What policies do on one problem, exactly: their decisions, their sales, and where they lose."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._grading.breakdown import Figures, figures, losses_by_stage, visits
+from .._grading.score import Grader, plan_of
+from .._markets import market_of
+from .._markets.table import Choices, Plan, PolicyTable
+from .._model.checks import Floats, Ints
+from .._model.problem import Problem
+from ..harness import Run
+from .field import Record
+
+MOST_POINTS, MOST_STATES = 10_000, 25_000_000
+TOO_LARGE = (
+    f"Sales, losses and pictures of policies are given for up to {MOST_POINTS:,} lattice points "
+    f"and {MOST_STATES:,} states."
+)
+
+_MOST_STEPS_KEPT = 200
+_PERIODS_LISTED, _MOST_CLASSES_LISTED = 4, 6
+_FEW_USUAL_MANY = (0.1, 0.5, 0.9)
+
+
+class State(NamedTuple):
+    """`row` is the step's place among `Gallery.steps`."""
+
+    row: int
+    condition: int
+    room: int
+
+
+@dataclass(frozen=True)
+class Portrait:
+    """One policy. Its arrays are by [row, condition, room], with a row for each of `Gallery.steps`.
+
+    Attributes:
+        decisions: The capacity held back, at most what is left, or else the number of classes open. For a
+            stochastic policy, the median.
+        chances: Of being in each state.
+        losses: The expected loss in each stage of the season, by condition.
+    """
+
+    is_levels: bool
+    decisions: NDArray[Any]
+    chances: Floats
+    figures: Figures
+    losses: dict[str, list[float]]
+
+    def rooms(self, shares: tuple[float, ...]) -> Ints:
+        """[share, row, condition]: quantiles of the room that the policy finds there."""
+        below = np.cumsum(self.chances, axis=-1)
+        return np.array([(below < share * below[..., -1:]).sum(axis=-1) for share in shares])
+
+
+def can_portray(problem: Problem) -> bool:
+    _, _, rooms = shape = market_of(problem).control.shape
+    return rooms - 1 <= MOST_POINTS and math.prod(shape) <= MOST_STATES
+
+
+def policy_of(run: Run) -> PolicyTable | list[float] | None:
+    """None for a policy with memory."""
+    return run.final.protection_levels if run.table is None else PolicyTable(**run.table)
+
+
+class Gallery:
+    """Some named policies beside the optimum.
+
+    Attributes:
+        steps: Those at which decisions are kept: all that count, or some spread evenly over a long season.
+        left: The capacity left, by room.
+        conditions: Their names, or just None.
+    """
+
+    def __init__(self, problem: Problem, policies: Mapping[str, Any]) -> None:
+        self._grader = grader = Grader(problem)
+        self.cabin, self.control, self.best = grader.cabin, grader.market.control, grader.best
+        self.steps = spread(self.control.decided_steps, _MOST_STEPS_KEPT)
+        self.left = np.array(self.cabin.to_units(np.arange(self.control.seats + 1) - self.control.limit))
+        self.conditions: list[str | None] = [*self.cabin.conditions] or [None]
+        self.optimum = self._portrait(grader.best_plan)
+        self.portraits = {
+            name: self._portrait(plan_of(grader.market, each)) for name, each in policies.items()
+        }
+
+    def class_at(self, row: int) -> str:
+        """The class that books then, where they book one after another."""
+        return self.cabin.names[-1 - self.steps[row]]
+
+    def states(self) -> list[State]:
+        """A few that matter: through the season, where the optimum finds little, usual and much room."""
+        if self.control.protects:
+            rows = spread(len(self.steps), _MOST_CLASSES_LISTED)
+        else:
+            rows = sorted({part * len(self.steps) // _PERIODS_LISTED for part in range(_PERIODS_LISTED)})
+        rooms = self.optimum.rooms(_FEW_USUAL_MANY)
+        return [
+            State(row, condition, room)
+            for condition in range(len(self.conditions))
+            for row in rows
+            for room in sorted(set(rooms[:, row, condition].tolist()), reverse=True)
+            if room
+        ]
+
+    def describe(self, state: State) -> Record:
+        """`class` is the class that books, and `period` counts from 1. A market has one or the other."""
+        protects = self.control.protects
+        return {
+            "condition": self.conditions[state.condition],
+            "class": self.class_at(state.row) if protects else None,
+            "period": None if protects else self.steps[state.row] + 1,
+            "left": self.left[state.room].item(),
+        }
+
+    def records(self, portrait: Portrait) -> dict[str, list[Record]]:
+        """A portrait as plain data, for CSV and JSON."""
+        flight = asdict(portrait.figures)
+        by_class = zip(self.cabin.names, flight.pop("sales"), strict=True)
+        return {
+            "flights": [flight],
+            "sales": [{"class": name, "sales": sales} for name, sales in by_class],
+            "losses": [*self.losses(portrait)],
+            "decisions": [
+                self.describe(state)
+                | {
+                    "decision": portrait.decisions[state].item(),
+                    "optimal": self.optimum.decisions[state].item(),
+                }
+                for state in self.states()
+            ],
+        }
+
+    def losses(self, portrait: Portrait) -> Iterator[Record]:
+        for at, condition in enumerate(self.conditions):
+            for stage, amounts in portrait.losses.items():
+                share = amounts[at] / self.best if self.best else 0.0
+                yield {"condition": condition, "stage": stage, "revenue_lost": amounts[at], "loss": share}
+
+    def _portrait(self, plan: Plan) -> Portrait:
+        market, kept = self._grader.market, set(self.steps)
+        shape = (len(self.steps), *self.control.shape[1:])
+        chances = [masses for step, (masses, _) in enumerate(visits(market, plan)) if step in kept]
+        medians = [_median(plan.at(step, c)) for step in self.steps for c in range(len(self.conditions))]
+        decisions = np.array(medians, dtype=np.int64).reshape(shape)
+        rooms = np.arange(shape[-1])
+        return Portrait(
+            is_levels=market.levels_of(plan) is not None,
+            decisions=self.left[np.minimum(decisions, rooms)]
+            if self.control.protects
+            else decisions * (rooms > 0),
+            chances=np.reshape(chances, shape),
+            figures=figures(market, plan),
+            losses=losses_by_stage(self._grader, plan),
+        )
+
+
+def spread(count: int, most: int) -> list[int]:
+    """All of `range(count)`, or `most` of them evenly, from the first to the last."""
+    return [round(each) for each in np.linspace(0, count - 1, min(count, most))]
+
+
+def _median(choices: Choices) -> Ints:
+    order = np.argsort(choices.decisions, axis=1)
+    middle = (np.take_along_axis(choices.chances, order, 1).cumsum(axis=1) < 0.5).sum(axis=1, keepdims=True)
+    return np.take_along_axis(choices.decisions, np.take_along_axis(order, middle, 1), 1)[:, 0]
