@@ -3,7 +3,7 @@
 import copy
 import dataclasses
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from enum import Enum
 from os import PathLike, fspath
 from typing import Any, Self
@@ -67,8 +67,12 @@ class Shell:
         """Whether a season has been begun and not finished."""
         raise NotImplementedError
 
+    def _visit(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Lets grading run a function in the process that this environment lives in."""
+        return function(self, *arguments)
+
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
-        if self._stream.budgeted and self._under_way() and id(self._stream) not in memo:
+        if self._stream.budgeted and self._under_way():
             raise InputError(
                 "a task's environment cannot be copied within a season: the copy would play on for free. "
                 "A copy made between seasons spends the task's budget"
@@ -114,16 +118,9 @@ class Shell:
         )
 
 
-def stand_in(env: Any, seed: int = 0) -> Any:
-    """A copy of an unwrapped environment that plays seasons of its own, so that it spends no task's budget.
-
-    Reset it before use.
-    """
-    free = SeasonStream(env._market, np.random.default_rng(seed))
-    twin = copy.deepcopy(env, {id(env._stream): free})
-    if hasattr(type(twin), "np_random"):
-        twin.np_random = np.random.default_rng(seed)
-    return twin
+def free_stream(env: Shell) -> SeasonStream:
+    """Seasons for a copy of `env` that is only being tried out. They spend no task's budget."""
+    return SeasonStream(env._market, np.random.default_rng(0))
 
 
 def warn_of_unknown(options: Mapping[str, Any] | None, known: Collection[str] = ()) -> None:

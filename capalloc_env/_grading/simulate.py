@@ -1,16 +1,18 @@
 """Scoring by simulation, for policies that no table describes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .._markets.luck import Luck
-from .._model.checks import Floats, InputError, Ints, whole
+from .._envs.codec import Codec, Observation
+from .._model.checks import InputError, Ints, whole
 from .._scenarios import ProblemLike, load_problem
+from .actor import pair_up
 from .score import Grader, Score
 from .statistics import mean_and_margin
-from .tabulate import checked_actor, decode_actions, find_codec
+from .tabulate import decode_actions
 
 
 @dataclass(frozen=True)
@@ -18,7 +20,7 @@ class WithMemory:
     """A policy whose action depends on more than the present observation.
 
     Attributes:
-        env: The environment that it acts in, in any form. Only its spaces are read.
+        env: The environment that it acts in, in any form. Its wrappers are checked as by `tabulate`.
         act: Anything with Stable-Baselines3's `predict`, which is handed back its `state`; or a function
             from a batch of observations to a batch of actions. It is called once for each step of a batch
             of seasons. If it has a `reset()` method, that is called before each batch.
@@ -43,22 +45,27 @@ def estimate(grader: Grader, policy: WithMemory, seasons: int, rng: np.random.Ge
         raise InputError("simulate() takes WithMemory(env, act). Levels and tables are graded by evaluate()")
     whole(seasons, "seasons", 2)
     market, losses = grader.market, []
-    for start in range(0, seasons, market.seasons_at_once):
-        luck = market.draw(rng, min(market.seasons_at_once, seasons - start))
-        losses.append(market.revenues(grader.best_plan, luck) - _play(grader, policy, luck))
-    loss, margin = mean_and_margin(np.concatenate(losses))
-    return grader.score(grader.best - loss, margin)
-
-
-def _play(grader: Grader, policy: WithMemory, luck: Luck) -> Floats:
-    codec, prepare = find_codec(policy.env)
-    theirs, ours = ((type(c), c.shape, c.decisions, c.limit) for c in (codec.control, grader.market.control))
+    codec, prepare, act = pair_up(policy.env, policy.act)
+    theirs, ours = ((type(c), c.shape, c.decisions, c.limit) for c in (codec.control, market.control))
     if theirs != ours:
         raise InputError(
             "the policy's environment has other classes or another capacity than the problem, "
             "or other conditions, periods or overbooking"
         )
-    act, memory = checked_actor(codec, policy.act), None
+    for start in range(0, seasons, market.seasons_at_once):
+        luck = market.draw(rng, min(market.seasons_at_once, seasons - start))
+        losses.append(
+            market.revenues(grader.best_plan, luck) - market.play(_afresh(codec, prepare, act), luck)
+        )
+    loss, margin = mean_and_margin(np.concatenate(losses))
+    return grader.score(grader.best - loss, margin)
+
+
+def _afresh(
+    codec: Codec, prepare: Callable[[Observation], Any], act: Any
+) -> Callable[[int, Ints, Ints], Ints]:
+    """The policy's decisions in a new batch of seasons, of which it remembers nothing yet."""
+    memory = None
     if hasattr(act, "reset"):
         act.reset()
 
@@ -71,4 +78,4 @@ def _play(grader: Grader, policy: WithMemory, luck: Luck) -> Floats:
         actions, memory = act.predict(observations, state=memory, episode_start=starts, deterministic=True)
         return decode_actions(codec, actions, room)
 
-    return grader.market.play(decide, luck)
+    return decide

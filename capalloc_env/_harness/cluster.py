@@ -9,8 +9,8 @@ from typing import Any
 
 import cloudpickle
 
+from .._grading.replica import is_library
 from .._model.checks import InputError
-from .fingerprint import is_library
 from .job import Job
 from .parcel import WORKER_DIED, pack, run_parcel, undelivered
 from .results import Run

@@ -5,13 +5,13 @@ import inspect
 import json
 import math
 import re
-import sys
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import fields, is_dataclass
-from pathlib import Path
 from types import CodeType, FunctionType
 from typing import Any
+
+from .._grading.replica import is_library
 
 
 def digest(data: Any) -> str:
@@ -21,14 +21,6 @@ def digest(data: Any) -> str:
 def public_name(thing: Any) -> str:
     """Without private modules, so that moving a class inside its package does not make it another."""
     return f"{str(thing.__module__).split('._')[0]}:{thing.__qualname__}"
-
-
-def is_library(module_name: str) -> bool:
-    """Whether the module is ours, Python's or an installed package's, and so not a user's work in hand."""
-    package = module_name.split(".")[0]
-    folders = Path(getattr(sys.modules.get(module_name), "__file__", None) or "").parts
-    installed = not {"site-packages", "dist-packages"}.isdisjoint(folders)
-    return package != "__main__" and (installed or package in ("capalloc_env", *sys.stdlib_module_names))
 
 
 def code_digest(kind: type) -> str | None:

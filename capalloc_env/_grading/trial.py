@@ -1,0 +1,250 @@
+"""Trying out wrappers: a replica of them plays seasons of its own, and is watched from above and below."""
+
+import copy
+import random
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import gymnasium as gym
+import numpy as np
+from gymnasium.vector import AutoresetMode, VectorEnv
+
+from .._envs.shell import free_stream
+from .layers import inner_of, is_base, is_recorder, masks_of, normalizing, stack_of
+from .quiet import generator_states, quietly
+from .replica import Recipe, Shared, is_library, replaced_by, replicate, with_attributes
+
+_LONGER_BY_CHANCE = 4
+_FAR_AHEAD = 10**9 - 1
+_CHANGES_ACTIONS = "changes actions"
+_CHANGES_OBSERVATIONS = "changes observations"
+_CHANGES_STEPS = "changes the steps of a season"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What a trial showed.
+
+    Attributes:
+        fault: What the wrappers were seen to do, such as "changes actions".
+        doubt: Why the trial cannot clear them, though it saw no fault.
+        masked: Whether a mask ever ruled out an action.
+    """
+
+    fault: str | None = None
+    doubt: str | None = None
+    masked: bool = False
+
+
+def try_out(top: Any, floor: Any, *, moves: int, season: int, masks: bool, seed: int) -> Verdict:
+    """Plays `moves` random steps through a replica of `top`, which ends in a replica of `floor`."""
+    watch = _Watch(floor)
+    try:
+        generators: list[Any] = []
+        replica, watch.floor = _replicate(top, floor, watch, generators)
+        with quietly():
+            trial = _Trial(replica, watch, season, masks, seed)
+            counts, luck = _counts(replica), generator_states(generators)
+            trial.play(moves)
+            if not watch.fault and generator_states(generators) != luck:
+                trial.play(_LONGER_BY_CHANCE * moves)
+            if watch.fault:
+                return Verdict(watch.fault)
+            masked = trial.masked
+            if _wind_forward(replica, counts, moves // (season + 1)):
+                with suppress(Exception):
+                    trial.play(max(moves // 10, season + 1))
+    except Exception as error:
+        return Verdict(watch.fault, f"could not be tried out ({type(error).__name__}: {error})")
+    return Verdict(None, watch.fault and f"{watch.fault} once it has counted far enough", masked)
+
+
+def _replicate(top: Any, floor: Any, watch: "_Watch", generators: list[Any]) -> Any:
+    """Its bases spend no budget, its floor reports to `watch`, and its `generators` are listed."""
+    layers = stack_of(top)
+    swaps = watch.spies() | ({} if floor is layers[-1] else {id(layers[-1]): floor})
+
+    def special(thing: Any) -> Recipe | None:
+        if id(thing) in swaps:
+            return replaced_by(swaps[id(thing)])
+        if type(thing) in (np.random.Generator, np.random.RandomState, random.Random):
+            generators.append(copy.deepcopy(thing))
+            return replaced_by(Shared(generators[-1]))
+        if is_base(thing):
+            return with_attributes(type(thing), vars(thing) | {"_stream": Shared(free_stream(thing))})
+        if not any(thing is layer for layer in (floor, *layers)) and not issubclass(type(thing), gym.Env):
+            return None
+        return (
+            replaced_by(inner_of(thing)) if is_recorder(thing) else with_attributes(type(thing), vars(thing))
+        )
+
+    return replicate((top, floor), special)
+
+
+class _Watch:
+    """Sees each move that reaches the floor, and keeps the first fault."""
+
+    def __init__(self, floor: Any) -> None:
+        self.floor: Any = None
+        self.fault: str | None = None
+        self.action: Any = None
+        """The action that was taken above, until it arrives."""
+        self.observation: Any = None
+        self.done: Any = None
+        self.ended = True
+        self._seeds: set[str] = set()
+        # A user's subclass of the floor is watched as a wrapper is, from the class beneath it.
+        self._kind: Any = next(kind for kind in type(floor).__mro__ if is_library(kind.__module__))
+
+    def blame(self, fault: str) -> None:
+        self.fault = self.fault or fault
+
+    def spies(self) -> dict[int, Shared]:
+        """For the floor's class and for each of its moves, by id, the one that reports here."""
+        hooks: dict[str, tuple[Any, Any]] = {"reset": (self._before_reset, self._after_reset)}
+        if hasattr(self._kind, "step_wait"):
+            hooks |= {"step_async": (self._before_step, None), "step_wait": (None, self._after_step)}
+        else:
+            hooks["step"] = (self._before_step, self._after_step)
+        moves = {name: self._spy(getattr(self._kind, name), *pair) for name, pair in hooks.items()}
+        spy = type(self._kind.__name__, (self._kind,), moves | {"__del__": lambda _: None})
+        return {id(self._kind): Shared(spy)} | {id(getattr(self._kind, n)): Shared(moves[n]) for n in moves}
+
+    def _spy(self, move: Callable[..., Any], before: Any, after: Any) -> Callable[..., Any]:
+        def watched(env: Any, *arguments: Any, **keywords: Any) -> Any:
+            if before and env is self.floor:
+                before(*arguments, **keywords)
+            result = move(env, *arguments, **keywords)
+            if after and env is self.floor:
+                after(result)
+            return result
+
+        return watched
+
+    def _before_reset(self, seed: Any = None, options: Any = None) -> None:
+        if not self.ended:
+            self.blame(_CHANGES_STEPS)
+        # The first seed may be given twice: by the trial, and by a wrapper that seeds once.
+        if seed is not None and self.observation is not None:
+            if repr(seed) in self._seeds:
+                self.blame("plays the same seasons over and over")
+            self._seeds.add(repr(seed))
+
+    def _after_reset(self, result: Any) -> None:
+        self.observation = np.array(result[0] if isinstance(result, tuple) else result)
+
+    def _before_step(self, *arguments: Any, **keywords: Any) -> None:
+        (arrived,) = (*arguments, *keywords.values())
+        taken, self.action = self.action, None
+        if taken is None:
+            self.blame(_CHANGES_STEPS)
+        elif not _equal(arrived, taken) and not self._same_effect(arrived, taken):
+            self.blame(_CHANGES_ACTIONS)
+
+    def _same_effect(self, one: Any, other: Any) -> bool:
+        """As when a wrapper clips an action to what the environment would have made of it anyway."""
+        try:
+            first, second = (self._kind.step(copy.deepcopy(self.floor), each)[:2] for each in (one, other))
+        except ValueError:
+            return False
+        return all(map(_equal, first, second))
+
+    def _after_step(self, result: Any) -> None:
+        self.observation, self.done = np.array(result[0]), _done(result)
+        self.ended = self.done if type(self.done) is bool else bool(self.done.all())
+
+
+class _Trial:
+    """Plays the replica from above, as a policy would."""
+
+    def __init__(self, top: Any, watch: _Watch, season: int, masks: bool, seed: int) -> None:
+        self.masked = False
+        self._top, self._watch, self._season, self._seed = top, watch, season, seed
+        # Spawned, so that the actions do not move in step with a wrapper's generator of the same seed.
+        self._rng = np.random.default_rng(seed).spawn(1)[0]
+        layers = stack_of(top)
+        self._normalize, self._masks = normalizing(layers), masks_of(layers) if masks else None
+        self._single = not hasattr(watch.floor, "num_envs")
+        self._resets_itself = not self._single and (
+            watch.floor.metadata.get("autoreset_mode") is not AutoresetMode.DISABLED
+        )
+
+    def play(self, moves: int) -> None:
+        """Stops at the first fault, or at the end of a season."""
+        watch = self._watch
+        self._reset()
+        for move, action in enumerate(self._actions(2 * moves)):
+            watch.action = action.copy()
+            result = self._top.step(action)
+            if watch.action is not None or not _equal(_done(result), watch.done):
+                watch.blame(_CHANGES_STEPS)
+            ended = watch.ended
+            if watch.fault or (ended and move >= moves):
+                return
+            if ended and not self._resets_itself:
+                self._reset()
+            else:
+                self._see(result[0], masks=not ended)
+
+    def _reset(self) -> None:
+        top, first = self._top, self._watch.observation is None
+        self._watch.ended = True
+        if self._single or isinstance(self._watch.floor, VectorEnv):
+            self._see((top.reset(seed=self._seed) if first else top.reset())[0])
+        else:
+            top.seed(self._seed)
+            self._see(top.reset())
+
+    def _see(self, observation: Any, masks: bool = True) -> None:
+        if not _equal(observation, self._normalize(self._watch.observation)):
+            self._watch.blame(_CHANGES_OBSERVATIONS)
+        if masks and self._masks and not self.masked:
+            self.masked = not np.all(self._masks())
+
+    def _actions(self, count: int) -> Any:
+        """From all over the space that the top declares.
+
+        Every other season leans to one end of it, so that even a long one can sell out, or sell nothing.
+        """
+        top = self._top
+        space: Any = top.single_action_space if isinstance(top, VectorEnv) else top.action_space
+        shape = (count, *(() if self._single else (top.num_envs,)), *(space.shape or ()))
+        seasons = np.arange(count).reshape(-1, *[1] * (len(shape) - 1)) // self._season
+        leaning = (seasons % 2 == 0) & (self._rng.random(shape) < 0.8)
+        shares = np.where(leaning, seasons % 4 == 0, self._rng.random(shape))
+        if isinstance(space, gym.spaces.Discrete):
+            return space.start + (shares * space.n).astype(np.int64).clip(max=space.n - 1)
+        low, high = np.maximum(space.low, -1), np.minimum(space.high, 1)
+        return (low + shares * (high - low)).astype(space.dtype)
+
+
+def _counts(top: Any) -> list[dict[str, int]]:
+    return [
+        {name: value for name, value in vars(layer).items() if type(value) is int}
+        for layer in stack_of(top)[:-1]
+    ]
+
+
+def _wind_forward(top: Any, before: list[dict[str, int]], seasons: int) -> bool:
+    """Advances whatever counted the seasons or their steps, to show what a wrapper will do much later."""
+    wound = False
+    for layer, then, now in zip(stack_of(top), before, _counts(top), strict=False):
+        for name in then.keys() & now.keys():
+            if now[name] - then[name] >= seasons:
+                vars(layer)[name], wound = _FAR_AHEAD, True
+    return wound
+
+
+def _done(result: Any) -> Any:
+    """From the five results of a step in Gymnasium, or the four in Stable-Baselines3."""
+    return result[2] | result[3] if len(result) == 5 else np.array(result[2])
+
+
+def _equal(one: Any, other: Any) -> bool:
+    if one is other:
+        return True
+    if hasattr(one, "detach"):
+        one = one.detach().cpu()
+    return np.array_equal(one, other)
