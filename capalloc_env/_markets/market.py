@@ -199,9 +199,9 @@ class Market(ABC):
         if plan.levels is not None or plan.chances is not None:
             return plan.levels
         levels = self.control.levels_of_plan(plan.decisions[..., 0], self.floors_hold)
-        if levels is None or self.departure:
-            return levels
-        return None if levels[0] else levels[1:]
+        if levels and not levels[0] and not self.control.limit:
+            return levels[1:]
+        return levels if self.departure else None
 
     def _at_opening(self, values: Floats) -> float:
         return self._without_noise(float(self.conditions.chances @ values[:, -1]))
