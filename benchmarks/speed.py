@@ -19,11 +19,12 @@ from unittest.mock import patch
 
 import gymnasium as gym
 import numpy as np
+from gymnasium.vector import AutoresetMode
 
 import capalloc_env as ca
 from capalloc_env._theory.trial import verify
 
-OURS, CARTPOLE = "capalloc_env:CapacityAllocation-v0", "CartPole-v1"
+OURS, REQUESTS, CARTPOLE = "CapacityAllocation-v0", "CapacityAllocationRequests-v0", "CartPole-v1"
 TALLURI_CLOSE = [(1050, 17.3, 5.8), (567, 45.1, 15.0), (534, 39.6, 13.2), (520, 34.0, 11.3)]
 
 
@@ -43,8 +44,8 @@ class Row(NamedTuple):
     def __str__(self) -> str:
         target = f"≥ {self.at_least}" if self.at_least else f"≤ {self.at_most}"
         figure = f"{self.figure:,.0f}" if self.figure >= 20 else f"{self.figure:.1f}"
-        result = f"{figure}{self.unit}{'' if self.met else ' (missed)'}"
-        return f"| {self.work} | {self.ours} | {self.rival} | {result} | {target}{self.unit} |"
+        result = f"{figure}{self.unit}{'' if self.met else f' (missed {target}{self.unit})'}"
+        return f"| {self.work} | {self.ours} | {self.rival} | {result} |"
 
 
 def seconds_each(*works: Callable[[], int | None], rounds: int = 7) -> list[float]:
@@ -66,9 +67,9 @@ def rate(seconds: float) -> str:
     return f"{1e-6 / seconds:.2f} million/s"
 
 
-def stepper(env_id: str, steps: int, action: int | None = None) -> Callable[[], int]:
+def stepper(env_id: str, steps: int, action: int | None = None, **options: Any) -> Callable[[], int]:
     """Steps one environment under random actions drawn beforehand, or under one fixed action."""
-    env = gym.make(env_id)
+    env = gym.make(env_id, **options)
     drawn = np.random.default_rng(0).integers(env.action_space.n, size=steps)
     actions = list(drawn) if action is None else [action] * steps
 
@@ -83,27 +84,50 @@ def stepper(env_id: str, steps: int, action: int | None = None) -> Callable[[], 
     return run
 
 
-def vector_stepper(env_id: str, size: int, steps: int) -> Callable[[], int]:
-    """Our autoreset steps, one in five, are timed but not counted. CartPole's all count."""
-    envs = gym.make_vec(env_id, size, vectorization_mode="vector_entry_point")
+def vector_stepper(env_id: str, size: int, steps: int, **options: Any) -> Callable[[], int]:
+    """Our autoreset steps are timed but not counted. CartPole's all count."""
+    envs = gym.make_vec(env_id, size, vectorization_mode="vector_entry_point", **options)
     batches = list(np.random.default_rng(0).integers(envs.single_action_space.n, size=(steps, size)))
+    idle = 0
+    if env_id != CARTPOLE and envs.metadata["autoreset_mode"] is AutoresetMode.NEXT_STEP:
+        idle = steps // ((envs.problem.periods or len(envs.problem.fares)) + 1)
 
     def run() -> int:
         envs.reset(seed=0)
         for actions in batches:
             envs.step(actions)
-        return size * (steps * 4 // 5 if env_id == OURS else steps)
+        return size * (steps - idle)
 
     return run
 
 
+def against_cartpole(work: str, ours: Callable[[], int], rival: Callable[[], int], at_least: float) -> Row:
+    own, theirs = seconds_each(ours, rival)
+    return Row(work, rate(own), f"CartPole: {rate(theirs)}", theirs / own, at_least=at_least)
+
+
 def environments() -> Iterator[Row]:
-    ours, rival = seconds_each(stepper(OURS, 50_000), stepper(CARTPOLE, 50_000))
-    yield Row("Steps of one environment", rate(ours), f"CartPole: {rate(rival)}", rival / ours, at_least=2)
-    for size, steps in ((4096, 1000), (64, 5000)):
-        ours, rival = seconds_each(*(vector_stepper(env_id, size, steps) for env_id in (OURS, CARTPOLE)))
-        work = f"Booking steps of {size:,} environments"
-        yield Row(work, rate(ours), f"CartPole: {rate(rival)}", rival / ours, at_least=1.5)
+    for env_id, problem, target in (
+        (OURS, "talluri-close", 3),
+        (OURS, "everything", 1),
+        (REQUESTS, "booking-curves", 3),
+        (REQUESTS, "everything-by-request", 3),
+    ):
+        steppers = stepper(env_id, 50_000, problem=problem), stepper(CARTPOLE, 50_000)
+        yield against_cartpole(f"Steps of one environment, `{problem}`", *steppers, target)
+    same_step = {"autoreset_mode": AutoresetMode.SAME_STEP}
+    for env_id, problem, size, options, target in (
+        (OURS, "talluri-close", 4096, {}, 1.5),
+        (OURS, "talluri-close", 4096, same_step, 3.3),
+        (OURS, "talluri-close", 64, {}, 1.5),
+        (OURS, "everything", 4096, {}, 1),
+        (REQUESTS, "booking-curves", 4096, {}, 2),
+        (REQUESTS, "everything-by-request", 4096, {}, 2),
+    ):
+        steps = 1005 if size > 1000 else 5000  # Whole seasons, with their autoreset steps.
+        ours = vector_stepper(env_id, size, steps, problem=problem, **options)
+        work = f"Steps of {size:,} environments, `{problem}`{', same-step mode' if options else ''}"
+        yield against_cartpole(work, ours, vector_stepper(CARTPOLE, size, steps), target)
 
 
 def build_and_solve(capacity: int, classes: list[tuple[float, float, float]], times: int) -> int:
@@ -142,6 +166,41 @@ def peak_megabytes(*arguments: object) -> float:
     return json.loads(subprocess.check_output(command)) / (1e6 if sys.platform == "darwin" else 1e3)
 
 
+def by_request(periods: int, seats: int, conditions: int) -> ca.Problem:
+    """`everything-by-request` at another size, with demand in proportion to the periods."""
+    problem = ca.load_problem("everything-by-request")
+    scales = np.linspace(0.5, 1.5, conditions) * periods / problem.periods
+    listed = [{"probability": 1 / conditions, "scale": scale} for scale in scales]
+    return problem.replace(periods=periods, capacity=seats, conditions=listed)
+
+
+def markets() -> Iterator[Row]:
+    everything = ca.load_problem("everything")
+    large = everything.replace(
+        capacity=1000,
+        overbooking=everything.overbooking | {"limit": 250},
+        conditions=[entry | {"scale": np.multiply(entry["scale"], 10)} for entry in everything.conditions],
+    )
+    largest = by_request(10_000, 500, 2)
+    for work, problem in (("`everything` on 1,000 seats", large), ("10,000 periods on 500 seats", largest)):
+        (seconds,) = seconds_each(partial(ca.solve, problem), rounds=3)
+        yield Row(f"Time to solve {work}", "", "", seconds, at_most=10, unit=" s")
+        peak = peak_megabytes("-c", f"import capalloc_env as ca; ca.solve({problem.to_dict()!r})")
+        yield Row("Peak memory of the same", "", "", peak, at_most=1000, unit=" MB")
+    size = {"periods": 1000, "seats": 200, "conditions": 2}
+    for key in size:
+        problems = by_request(**size | {key: 10 * size[key]}), by_request(**size)
+        larger, base = seconds_each(*(partial(ca.solve, problem) for problem in problems), rounds=3)
+        rival = f"1,000 periods, 200 seats, 2 conditions: {duration(base)}"
+        yield Row(
+            f"Time to solve for ten times the {key}", duration(larger), rival, larger / base, at_most=12
+        )
+    program = "import capalloc_env as ca; ca.bench('booking-curves', 'q-learning', seasons={}, seeds=1)"
+    long, short = (peak_megabytes("-c", program.format(seasons)) for seasons in (50_000, 5000))
+    work = "Peak memory of `q-learning` on `booking-curves` for 50,000 seasons"
+    yield Row(work, f"{long:.0f} MB", f"5,000 seasons: {short:.0f} MB", long / short, at_most=1.2)
+
+
 def theorem_3() -> Iterator[Row]:
     problem = ca.load_problem("talluri-close")
     seasons, rng = ca.theory.samples_needed(problem.fares, 0.01, 0.05), np.random.default_rng(0)
@@ -157,9 +216,9 @@ def theorem_3() -> Iterator[Row]:
     yield Row("Peak memory of the same command", "", "", peak, at_most=500, unit=" MB")
 
 
-def bench(learner: str, seasons: int, seeds: int = 1) -> Callable[[], object]:
+def bench(learner: str, seasons: int, seeds: int = 1, problem: str = "talluri-close") -> Callable[[], object]:
     def run() -> None:
-        results = ca.bench("talluri-close", learner, seasons=seasons, seeds=seeds)
+        results = ca.bench(problem, learner, seasons=seasons, seeds=seeds)
         assert all(run.final.seasons == seasons for run in results.runs)
 
     return run
@@ -188,6 +247,10 @@ def scaling() -> Iterator[Row]:
 
 
 def ppo() -> Iterator[Row]:
+    yield from map(share_of_ppo, ("talluri-close", "everything"))
+
+
+def share_of_ppo(problem: str) -> Row:
     ours = 0.0
 
     def timed(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -209,18 +272,22 @@ def ppo() -> Iterator[Row]:
     with ExitStack() as patches:
         for owner, name in ((VecEnv, "step"), (VecEnv, "reset"), (_training, "tabulate"), (_Record, "add")):
             patches.enter_context(patch.object(owner, name, timed(getattr(owner, name))))
-        (whole,) = seconds_each(bench("ppo", 20_000), rounds=1)
-    work = "Environment and grading within `ppo`"
-    yield Row(work, duration(ours), f"all of it: {duration(whole)}", 100 * ours / whole, at_most=15, unit="%")
+        (whole,) = seconds_each(bench("ppo", 20_000, problem=problem), rounds=1)
+    work = f"Environment and grading within `ppo` on `{problem}`"
+    return Row(
+        work, duration(ours), f"all of it: {duration(whole)}", 100 * ours / whole, at_most=15, unit="%"
+    )
 
 
-GROUPS = {group.__name__: group for group in (environments, solver, theorem_3, harness, ppo, scaling)}
+GROUPS = {
+    group.__name__: group for group in (environments, solver, markets, theorem_3, harness, ppo, scaling)
+}
 
 
 def main(names: list[str]) -> int:
     if set(names) - GROUPS.keys():
         sys.exit(f"choose among {', '.join(GROUPS)}")
-    print("| Work | capalloc-env | Against | Result | Target |\n|---|--:|--:|--:|--:|")
+    print("| Work | capalloc-env | Against | Result |\n|---|--:|--:|--:|")
     misses = 0
     for name in names or GROUPS:
         for row in GROUPS[name]():
