@@ -11,6 +11,7 @@ from .._model.cabin import MAX_CLASSES
 from .._model.checks import InputError
 from .grid import names_in
 from .numbers import Cells, NumberError, NumberStyle, is_number
+from .sources import table_in_file
 from .table import Table
 from .text import fold, listing
 
@@ -29,7 +30,7 @@ _FOOTER = re.compile(r"(?:grand )?totals?|sum|capacity")
 _MOST_LINES = MAX_CLASSES + 50
 
 
-def is_class_header(headings: list[str]) -> bool:
+def _is_header(headings: list[str]) -> bool:
     parts = set(map(_part, headings))
     return {"fare", "mean"} <= parts
 
@@ -44,11 +45,12 @@ def is_class_table(table: Table) -> bool:
     others = [k for k in others if any(cell != "" for cell in grid[1:, k])]
     stated = "sd" in parts or "variance" in parts
     remarks = len(others) <= 2 * stated and not re.search(r"\d", "".join(names_in(grid[0, others].tolist())))
-    return remarks and len(set(names)) == len(names) and (stated or "name" in parts or not grid[0, 0])
+    return remarks and len(set(names)) == len(names) > 0 and (stated or "name" in parts or not grid[0, 0])
 
 
-def classes_in(table: Table) -> list[dict[str, Any]]:
-    """The `classes` of a problem file."""
+def read_class_table(content: bytes) -> list[dict[str, Any]]:
+    """The `classes` of a problem file, from a CSV file or a workbook."""
+    table = table_in_file(content, None, _is_header, ())
     if (grid := _upright(table)) is None:
         raise InputError(
             f"a table of up to {MAX_CLASSES} classes needs the headings class, fare and mean, and may have "
@@ -109,7 +111,7 @@ def _upright(table: Table) -> Cells | None:
     cells = np.array([[column.name, *column.cells[column.codes]] for column in table.columns], object)
     cells = cells[(cells != "").any(axis=1)][:, (cells != "").any(axis=0)]
     for grid in (cells.T, cells) if cells.size else ():
-        if is_class_header(names_in(grid[0].tolist())):
+        if _is_header(names_in(grid[0].tolist())):
             return np.asarray(grid)
     return None
 

@@ -22,11 +22,22 @@ def read_delimited(text: str, is_header: HeaderTest) -> Table:
         separator, text = stated[1], text[stated.end() :]
     else:
         top = text[:100_000].splitlines()[:TOP_ROWS]
-        separator = max(_SEPARATORS, key=lambda separator: _fit(top, separator))
+        # Spaces also part the numbers of "5 Jan 2024", so they yield to whatever lines up with a header.
+        spaced = not any(_lines_up(top, separator) for separator in _SEPARATORS if separator != " ")
+        separator = max(_SEPARATORS, key=lambda each: _fit(top, each) if spaced or each != " " else 0)
     # Counting is far quicker than reading, so a table that is plainly too large is refused at once.
     lines = text.count("\n") + 1
     check_size(lines - TOP_ROWS, 1 if separator == " " else 1 + text.count(separator) // lines)
     return table_of_rows(_rows(text, separator), is_header, _SEPARATORS.get(separator), all_text=True)
+
+
+def _lines_up(lines: list[str], separator: str) -> bool:
+    """Whether some line of words has as many cells as most lines, and more than one."""
+    rows = list(filter(None, csv.reader(lines, delimiter=separator)))
+    width = median_high(map(len, rows)) if rows else 0
+    return width > 1 and any(
+        len(row) == width and all(cell[:1].isalpha() for cell in row[1:]) for row in rows
+    )
 
 
 def _fit(lines: list[str], separator: str) -> float:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._model.checks import InputError
+from .dates import is_date
 from .numbers import NO_VALUE, Cell, is_number, shown
 from .table import Column, ColumnBuilder, Table, as_cell, check_size
 from .text import clean
@@ -52,6 +53,7 @@ def _header(top: list[list[Cell]], is_header: HeaderTest) -> tuple[list[str], in
         above = [index for index in wide if index < data]
         if not above:
             return [""] * len(top[data]), data
+        above = [index for index in above if not any(map(is_date, top[index]))] or above
         if data == len(top):  # With no number to show where the data starts, the fullest row heads it.
             above = [max(above, key=lambda index: _filled(top[index]))]
         # Group names above the header, and units below it, repeat themselves.

@@ -58,9 +58,9 @@ class Column:
         return np.array([isinstance(cell, str) and bool(test(cell)) for cell in self.cells], bool)[self.codes]
 
     def groups(self) -> Ints:
-        """A number for each row, the same where the cells differ only in letter case or spacing."""
+        """A number for each row, shared by cells that differ only in letter case, spacing or a full stop."""
         seen: dict[str, int] = defaultdict(count().__next__)
-        return np.array([seen[fold(shown(cell))] for cell in self.cells], np.int64)[self.codes]
+        return np.array([seen[fold(shown(cell)).rstrip(".")] for cell in self.cells], np.int64)[self.codes]
 
     def take(self, rows: Flags | Ints) -> "Column":
         codes = self.codes[rows]

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 
 from .._files.table import Column, check_size
-from .._files.text import option
+from .._files.text import fold, option
 from .._model.checks import InputError, Ints
 from .choices import NO_COLUMN
 from .class_rows import ClassRows
@@ -13,7 +13,7 @@ from .columns import offer
 from .mean_fares import mean_fares
 from .mixtures import ask_about_mixtures
 from .records import Records, titles
-from .repeats import BOOKINGS, booking_id
+from .repeats import BOOKINGS, SNAPSHOTS, booking_id
 from .seasons import ask_for_season, booking_labels, names_time, seasons_in_time
 from .vocabulary import role, suggests
 
@@ -37,6 +37,7 @@ def read_bookings(rows: ClassRows) -> Records:
         raise InputError(f"bookings come in no order, so give the fares by name: {option('fares', example)}")
     if not choices.season and len(seasons) < _FEWEST_ROWS_A_SEASON * shape[0] > _FEWEST_ROWS_A_SEASON:
         raise ask_for_season(f"by {titles(labels)}, most seasons have one booking", rows.spare([]))
+    _refuse_snapshots(rows, spare)
     ask_about_mixtures(spare, seasons, labels, choices)
     _warn_of_twins(rows)
     for column in spare:
@@ -60,10 +61,12 @@ def read_bookings(rows: ClassRows) -> Records:
 def _ask_about_amount(rows: ClassRows, spare: list[Column], seasons: Ints) -> None:
     """Counting the rows is right only if no column holds the amount under a heading that is not known."""
     amount, choices = rows.amount, rows.reader.choices
-    if amount and not suggests(amount.name, "party"):
+    # "Sales" may be money.
+    if amount and not (suggests(amount.name, "party") or fold(amount.name) == "sales"):
         return
     numeric = [column for column in spare if column.holds_numbers and not names_time(column)]
-    likely = [amount] if amount else [column for column in numeric if suggests(column.name, "party")]
+    likely = [column for column in numeric if suggests(column.name, "amount", "party")]
+    likely += [amount] if amount else []
     if not (likely or choices.rows or booking_id(rows.reader.table)):
         unknown = [column for column in numeric if not (choices.conditions_on(column) or _is_known(column))]
         _, sizes = np.unique(seasons * (len(rows.names) + 1) + rows.classes, return_counts=True)
@@ -78,6 +81,20 @@ def _ask_about_amount(rows: ClassRows, spare: list[Column], seasons: Ints) -> No
 
 def _is_known(column: Column) -> bool:
     return suggests(column.name, "fare", "revenue", "lead", "resource", "cancellation", "detail")
+
+
+def _refuse_snapshots(rows: ClassRows, spare: list[Column]) -> None:
+    """Lists of bookings from several days would count a booking once for each."""
+    choices, ids = rows.reader.choices, booking_id(rows.reader.table)
+    if choices.rows or (ids and len(ids.cells) == len(ids.codes)):
+        return
+    for column in spare:
+        if suggests(column.name, "snapshot") and len(column.cells) > 1:
+            raise InputError(
+                f"column {column.title} shows several snapshots. If a column holds the bookings so far, name "
+                f"it with --amount-column, and give --rows {SNAPSHOTS}. If no booking is listed twice, give "
+                f"--rows {BOOKINGS}"
+            )
 
 
 def _warn_of_twins(rows: ClassRows) -> None:

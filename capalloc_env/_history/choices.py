@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._files.grid import names_in
+from .._files.numbers import shown
 from .._files.table import Column, Flags, Table
 from .._files.text import clean, fold, listing
 from .._model.checks import InputError, as_list
@@ -93,5 +94,7 @@ def rows_with(column: Column, value: str) -> Flags:
 
 def _plain(text: str) -> str:
     """One spelling for 0, 0.0 and False, and for a date with and without its midnight."""
-    text = re.sub(r"(?<=\d)(?:\.0+|[ t]00:00(?::00(?:\.0+)?)?)$", "", fold(text))
+    text = re.sub(r"(?<=\d)[ t]00:00(?::00(?:\.0+)?)?$", "", fold(text)).rstrip(".")
+    if re.fullmatch(r"\d{1,15}(?:\.\d+)?(?:e[-+]\d\d)?", text):
+        return shown(float(text))
     return {"false": "0", "true": "1"}.get(text, text)

@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from .._files.numbers import is_number
-from .._files.table import Column, Table
+from .._files.table import Column, Flags, Table
 from .._files.text import fold, listing, option
 from .._model.checks import InputError
 from .choices import NO_COLUMN, Choices
@@ -32,10 +34,23 @@ def looks_long(table: Table, choices: Choices) -> bool:
         return True
     if any(fares.names_class(name) or fares.names_class(class_and_role(name)[0]) for name in names):
         return False
+    if fare_rows(table).sum() == 1:
+        return False
+    if _has_a_fare_beside_an_amount(table):
+        return True
     stated = [table.column(name) for name in choices.season]
     return bool(booking_id(table) or _holding_the_fares_names(table, choices)) or any(
         _runs_through_seasons(table, column, stated) for column in _texts(table) if column not in stated
     )
+
+
+def fare_rows(table: Table) -> Flags:
+    """The rows of a wide table that are labelled as fares."""
+    marked = np.zeros(len(table.rows), bool)
+    for column in table.columns:
+        if column is table.columns[0] or role(column.name) == "season":
+            marked |= column.where(lambda text: text[:1] in "fFpPrRaA" and role(text) == "fare")
+    return marked
 
 
 def find_columns(table: Table, choices: Choices) -> Columns:
@@ -74,6 +89,7 @@ def _class(table: Table, choices: Choices) -> Column:
         column
         for column in table.columns
         if suggests(column.name, "class")
+        and column is not booking_id(table)
         and (not column.holds_numbers or fold(column.name).endswith("class"))
     ]
     found = [column for column in headed if column in named] or named or headed or likely
@@ -116,7 +132,7 @@ def _texts(table: Table) -> list[Column]:
         for column in table.columns
         if not (column.holds_numbers or names_time(column) or suggests(column.name, "resource"))
         and len(set(column.cells)) < len(column.codes)
-        and column.empty.mean() < 0.5
+        and column.empty.mean() < 0.1
     ]
 
 
@@ -129,19 +145,26 @@ def _holding_the_fares_names(table: Table, choices: Choices) -> list[Column]:
     ]
 
 
+def _has_a_fare_beside_an_amount(table: Table) -> bool:
+    names = [column.name for column in table.columns if column.holds_numbers]
+    return any(suggests(name, "fare") for name in names) and any(suggests(name, "amount") for name in names)
+
+
 def _runs_through_seasons(table: Table, text: Column, stated: list[Column]) -> bool:
     """Whether a column of words divides each season's rows, or has the company that a class would have."""
-    labels = stated or [
-        column for column in table.columns if names_time(column) and not suggests(column.name, "other date")
-    ]
-    if suggests(text.name, "class") and (
-        not labels or any(suggests(column.name, "amount", "fare", "revenue") for column in table.columns)
-    ):
+    priced = any(suggests(column.name, "amount", "fare") for column in table.columns)
+    if priced and suggests(text.name, "class"):
         return True
-    labels = labels or [column for column in table.columns[:1] if column is not text]
+    times = list(filter(names_time, table.columns))
+    labels = (
+        stated
+        or [column for column in times if suggests(column.name, "travel") and suggests(column.name, "date")]
+        or [column for column in times if not suggests(column.name, "other date")]
+        or times
+        or [column for column in table.columns[:1] if column is not text]
+    )
     seasons = joint_groups([column.groups() for column in labels], len(table.rows))
-    if any(map(holds_dates, labels)):
-        return bool(
-            joint_groups([seasons, text.groups()], len(seasons)).max() + 1 >= 1.25 * (seasons.max() + 1)
-        )
-    return bool(labels) and are_crossed(seasons, text)
+    if not any(holds_dates(column) or suggests(column.name, "date") for column in labels):
+        return bool(labels) and are_crossed(seasons, text)
+    pairs = joint_groups([seasons, text.groups()], len(seasons))
+    return bool(pairs.max() + 1 >= 1.25 * (seasons.max() + 1))

@@ -21,9 +21,11 @@ from .vocabulary import role
 
 def read_long(reader: Reader) -> Records:
     everything, choices = class_rows(reader), reader.choices
-    layout = choices.rows or (BOOKINGS if booking_id(reader.table) else None)
-    if layout == BOOKINGS or everything.amount is None:
+    layout = choices.rows or (BOOKINGS if _is_export(everything) else None)
+    if layout == BOOKINGS:
         return read_bookings(everything)
+    if everything.amount is None:
+        raise InputError("name the column of the bookings so far with --amount-column")
     priced = everything.classes >= 0
     labels = long_labels(
         everything.spare([]), choices.season, several_classes=len(everything.of_class.cells) > 1
@@ -52,6 +54,14 @@ def read_long(reader: Reader) -> Records:
             )
         used["Snapshot"] = f"the latest by {stage.title}" if stage else "the latest"
     return _records(rows, seasons, labels, pooled, layout or "long", used)
+
+
+def _is_export(rows: ClassRows) -> bool:
+    """Where this does not show it, rows that repeat a season and class still may."""
+    roles = {role(column.name) for column in rows.reader.table.columns}
+    return rows.amount is None or bool(
+        booking_id(rows.reader.table) and roles.isdisjoint({"demand", "limit", "closed"})
+    )
 
 
 def _seasons(rows: ClassRows, labels: list[Column]) -> Ints:

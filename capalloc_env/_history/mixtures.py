@@ -12,6 +12,7 @@ from .._files.text import fold, listing, option
 from .._model.checks import InputError, Ints
 from .choices import ANY_VALUE, Choices, rows_with
 from .records import NO, YES, joint_groups
+from .seasons import holds_dates
 from .vocabulary import suggests
 
 _CANCELLED = re.compile(r"(?:cancell?ed|cancellation|cxl|no[- ]?show|refunded|void(?:ed)?)(?: by .*)?")
@@ -33,7 +34,7 @@ def warn_of_mixtures(spare: list[Column], seasons: Ints, choices: Choices) -> No
             continue
         if suggests(column.name, "cancellation") or _cancelled_values(column):
             _warn_unused(column)
-        elif suggests(column.name, "resource") and _are_several(column, seasons):
+        elif _is_resource(column) and _are_several(column, seasons):
             warnings.warn(
                 f"the seasons of {listing(column.commonest(), 3)} are fitted together. "
                 f"To keep one, give {_where(column, '=', column.commonest()[0])}",
@@ -45,7 +46,7 @@ def _resources(
     spare: list[Column], seasons: Ints, labels: list[Column], choices: Choices, kept: Flags
 ) -> Iterator[str]:
     for whole in spare:
-        if not suggests(whole.name, "resource") or choices.picks_from(whole):
+        if not _is_resource(whole) or choices.picks_from(whole):
             continue
         if _are_several(column := whole.take(kept), seasons[kept]):
             values = column.commonest()
@@ -55,6 +56,10 @@ def _resources(
                 f"{_where(column, '=', values[0])}  to keep one of {listing(values, 5)}; or "
                 f"{_where(column, '=', ANY_VALUE)} if they share the capacity; or {apart} if each has its own"
             )
+
+
+def _is_resource(column: Column) -> bool:
+    return suggests(column.name, "resource") and not holds_dates(column)
 
 
 def _are_several(column: Column, seasons: Ints) -> bool:

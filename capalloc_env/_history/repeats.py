@@ -17,6 +17,7 @@ _MOST_CROSSED_VALUES = 1000
 
 
 def booking_id(table: Table) -> Column | None:
+    """Ids seldom repeat. A "booking code" that does is a class."""
     ids = [column for column in table.columns if suggests(column.name, "booking id")]
     return next((column for column in ids if len(column.cells) > len(column.codes) / 4), None)
 

@@ -46,10 +46,16 @@ def wide_labels(columns: list[Column], stated: list[str]) -> list[Column]:
         return _stated(columns, stated)
     dates = _date_columns(columns)
     date, parts = _date_of_travel(dates, first_is_likeliest=True), _calendar_parts(columns)
-    named = [column for column in columns if role(column.name) == "season" and not column.empty.all()]
-    others = [column for column in named if column not in dates] + list(parts.values())
-    # With nothing else to name the seasons, even a date of booking does.
-    return [column for column in columns if column is date or column in others] or dates[:1]
+    headed = [column for column in columns if role(column.name) == "season" and not column.empty.all()]
+    others = [column for column in headed if column not in dates] + list(parts.values())
+    sale = next((column for column in dates if not suggests(column.name, "snapshot")), None)
+    if sale and (date is None or (suggests(date.name, "period") and not _splits(date, [sale]))):
+        # With no better name for the seasons, even a date of sale is one.
+        named = "day" in parts or any(suggests(column.name, "outing") for column in others)
+        date = date if named and _splits(sale, others) else sale
+    if date is None and not others:
+        return dates[:1]
+    return [column for column in columns if column is date or column in others]
 
 
 def long_labels(columns: list[Column], stated: list[str], *, several_classes: bool) -> list[Column]:
@@ -70,17 +76,19 @@ def booking_labels(columns: list[Column], stated: list[str]) -> list[Column]:
     if date := _date_of_travel(dates, first_is_likeliest=False):
         return [_by_day_unless_departures(date)]
     counters = [column for column in columns if fold(column.name) in _COUNTERS - {"time", "timestamp"}]
-    if labels := list(parts.values()) or counters[:1]:
-        return labels
+    if parts.keys() & {"week", "day"}:
+        return list(parts.values())
+    if counters and not parts:
+        return counters[:1]
     raise ask_for_season("no column is plainly the date of travel", columns)
 
 
 def ask_for_season(cause: str, columns: list[Column]) -> InputError:
-    likely = [column for column in columns if names_time(column) or suggests(column.name, "resource")]
+    likely = [column for column in columns if names_time(column) or suggests(column.name, "outing")]
     ways = [f"\n  {option('season', column.name)}  (such as {column.text(0)!r:.40})" for column in likely[:6]]
     return InputError(
-        f"{cause}. Name the column of the seasons with --season: the date of travel or of the stay, and "
-        f"never that of booking{''.join(ways)}"
+        f"{cause}. Name the column of the seasons with --season, or each of several. It is the date of "
+        f"travel or of the stay, and never that of booking{''.join(ways)}"
     )
 
 
@@ -151,12 +159,18 @@ def _calendar_parts(columns: list[Column]) -> dict[str, Column]:
     found = {calendar_part(column.name): column for column in reversed(columns) if not column.empty.all()}
     for column in columns if "month" in found else ():
         # Beside arrival_year and arrival_month, an arrival_date of 17 is the day.
-        is_day = suggests(column.name, "date") and re.fullmatch(r"\d\d?", column.text(0))
+        is_day = suggests(column.name, "date") and re.fullmatch(r"\d\d?(?:\.0+)?", column.text(0))
         if is_day and not (calendar_part(column.name) or suggests(column.name, "other date")):
             found.setdefault("day", column)
     by_day = "month" in found and "day" in found and found["day"].holds_numbers
     parts = ("year", "month", "day") if by_day else _CALENDAR
     return {part: found[part] for part in parts if part in found} if "year" in found else {}
+
+
+def _splits(column: Column, labels: list[Column]) -> bool:
+    """Whether the column tells apart any rows that the labels do not."""
+    groups = joint_groups([label.groups() for label in labels], len(column.codes))
+    return bool(joint_groups([groups, column.groups()], len(groups)).max() > groups.max())
 
 
 def _numbers_the_rows(column: Column) -> bool:

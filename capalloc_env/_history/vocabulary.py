@@ -44,7 +44,7 @@ _COUNT_OF = "(?:(?:no|nr|num|number|n|total|net|successful|confirmed|cumulative|
 _CURRENCY = "(?: (?:in )?(?:usd|eur|gbp|chf|inr|cad|aud|jpy))?"
 _SUGGESTIONS = {
     "class": r".*\b(?:class|segment|cabin|bucket|rbd|category|product|tariff|fare)\b.*"
-    r"|(?:ticket|room|travel)class|.*\b(?:room|ticket|seat|rate|fare) ?(?:type|code|plan)\b.*",
+    r"|booking code|(?:ticket|room|travel)class|.*\b(?:room|ticket|seat|rate|fare) ?(?:type|code|plan)\b.*",
     "amount": rf"{_COUNT_OF}(?:{_UNITS})(?: (?:booked|sold|count|to date|on hand|so far))?"
     r"|(?:passenger|seat|room|ticket|booking) count",
     # These may count what takes up the capacity, or the people who share it.
@@ -65,6 +65,7 @@ _SUGGESTIONS = {
     "terms": r".*\b(?:policy|terms|conditions)\b.*",
     "travel": rf".*\b(?:{_TRAVEL})(?:date)?\b.*",
     "departure": r".*\b(?:dep(?:art\w*)?|flight|journey|travel|train|trip|sail\w*|event|show|start)\b.*",
+    "outing": r".*\b(?:season|departure|arrival|flight|train|stay|event|episode)\b.*",
     "period": r".*\b(?:week|month|quarter|year|period|season)\b.*",
     "date": r"(?:.* )?date(?: .*)?",
     "other date": r".*\b(?:book|purchas|order|creat|issu|sale|sold|transaction|pay|paid|reserv|status"
@@ -72,7 +73,7 @@ _SUGGESTIONS = {
     r"|snap|as ?of|extract|observ|captur).*",
     "snapshot": r".*\b(?:snap|as ?of|extract|observ|captur|reading).*",
     "lead": r".*\b(?:days? (?:before|prior|out|to|until|left)|weeks (?:before|out|to)"
-    r"|lead|dtd|dbd|dcp|ndo)\b.*",
+    r"|lead ?(?:time|days)|dtd|dbd|dcp|ndo)\b.*",
     "detail": rf".*\b(?:adults?|child\w*|bab\w+|infants?|age|nights|length|los|{_ID}|seat|room|coach|index)",
 }
 _CALENDAR_PART = re.compile(

@@ -13,10 +13,11 @@ from .._files.table import Column, Table
 from .._files.text import fold, listing
 from .._model.checks import Floats, InputError, Ints
 from .choices import Choices
+from .columns import fare_rows
 from .fares import Fares
 from .mixtures import ask_about_mixtures
 from .records import Reader, Records, joint_groups, numbered_as_met, titles
-from .repeats import BOOKINGS, SNAPSHOTS, explain_repeats, first_twins, pooled_columns
+from .repeats import BOOKINGS, SNAPSHOTS, are_crossed, explain_repeats, first_twins, pooled_columns
 from .seasons import holds_dates, number_seasons, wide_labels
 from .snapshots import final_rows, stage_column
 from .vocabulary import class_and_role, role, suggests
@@ -76,10 +77,7 @@ def _with_headings(table: Table, fares: Fares) -> Table:
 
 def _take_fare_row(table: Table) -> tuple[Table, list[str | float]]:
     """The table without its fare row, and that row's cells."""
-    marked = np.zeros(len(table.rows), bool)
-    for column in table.columns:
-        if column is table.columns[0] or role(column.name) == "season":
-            marked |= column.where(lambda text: text[:1] in "fFpPrRaA" and role(text) == "fare")
+    marked = fare_rows(table)
     if not marked.any():
         return table, [""] * len(table.columns)
     first, *others = np.flatnonzero(marked)
@@ -117,7 +115,7 @@ def _may_be_class(column: Column, choices: Choices) -> bool:
         )
     if choices.fares.names_class(name) or part == "closed":
         return True
-    if choices.picks_from(column) or suggests(column.name, "lead"):
+    if choices.picks_from(column) or (suggests(column.name, "lead") and not re.search(r"\d", column.name)):
         return False
     return bool(name) and role(name) not in ("total", "season") and column.holds_numbers
 
@@ -190,15 +188,21 @@ def _by_season(reader: Reader, records: Records, labels: list[Column], spare: li
 
     numbers = f"rows {table.rows[twins[0]]} and {table.rows[twins[1]]}"
     cause = f"{numbers} name the same season, {labels[0].text(twins[1])!r}"
+    pooled = pooled_columns(spare, choices)
+    # Labels that mostly repeat, such as years, may never have claimed to tell the seasons apart.
+    dated = any(map(holds_dates, labels))
+    if not (choices.rows or (dated and seasons.max() + 1 < 0.75 * len(seasons))):
+        spare = [
+            column for column in spare if are_crossed(seasons, column) or suggests(column.name, "snapshot")
+        ]
     ask_about_mixtures(spare, seasons, labels, choices)
-    pooled, stage, layout = pooled_columns(spare, choices), stage_column(spare), choices.rows
+    stage, layout = stage_column(spare), choices.rows
     keys = joint_groups([seasons, *(column.groups() for column in pooled)], len(seasons))
     totals = records.amounts.sum(axis=1)
     if layout is None and stage and first_twins(keys):
         layout = explain_repeats(keys, totals, spare, cause)
     if layout is None and not pooled:
-        # Labels that mostly repeat, such as years, never claimed to tell the seasons apart.
-        if len(seasons) / 2 < seasons.max() + 1 or any(map(holds_dates, labels)):
+        if len(seasons) / 2 < seasons.max() + 1 or dated:
             warnings.warn(f"{cause}. Both count", stacklevel=2)
         return records.take(order)
     seasons[order] = numbered_as_met(seasons[order])[0]
