@@ -1,17 +1,19 @@
 """Operations-research policies and learners. Lists put class 1 first."""
 
-from ._emsr import EmsrA, EmsrB, emsr_a_levels, emsr_b_levels
+from ._emsr import EmsrA, EmsrB, EmsrBAdjusted, emsr_a_levels, emsr_b_levels
 from ._gradient import MarginalGradient, VanRyzinMcGill
-from ._plain import AcceptAll, BallQueyranne, EmpiricalDP, Optimal, ball_queyranne_levels
+from ._plain import AcceptAll, BallQueyranne, BestFixed, EmpiricalDP, Optimal, Textbook, ball_queyranne_levels
 from ._sampled import Sampled, SampledPooled, sampled_levels
 from ._unconstrain import EmsrBEM, EmsrBNaive, KaplanMeier
 
 __all__ = [
     "AcceptAll",
     "BallQueyranne",
+    "BestFixed",
     "EmpiricalDP",
     "EmsrA",
     "EmsrB",
+    "EmsrBAdjusted",
     "EmsrBEM",
     "EmsrBNaive",
     "KaplanMeier",
@@ -19,6 +21,7 @@ __all__ = [
     "Optimal",
     "Sampled",
     "SampledPooled",
+    "Textbook",
     "VanRyzinMcGill",
     "ball_queyranne_levels",
     "emsr_a_levels",

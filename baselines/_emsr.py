@@ -2,12 +2,17 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
-from capalloc_env import Learner, Problem, Task, load_problem
+from capalloc_env import Learner, PolicyTable, Problem, Task, load_problem
 from capalloc_env.learning import TIE, Cabin, Floats, ProblemLike, add_demand, fares_fall
+
+from ._forecast import conditions_of, limit_of, require_class_by_class, transitions, widened
+from ._requests_emsr import emsr_b_openings
 
 _FINE_POINTS = 100_000
 _MOST_REFINEMENT = 101
@@ -19,6 +24,7 @@ class EmsrA(Learner):
     sees = "distributions"
 
     def learn(self, task: Task) -> Iterator[list[float]]:
+        require_class_by_class(task)
         yield emsr_a_levels(task.problem)
 
 
@@ -27,13 +33,34 @@ class EmsrB(Learner):
 
     sees = "distributions"
 
-    def learn(self, task: Task) -> Iterator[list[float]]:
-        yield emsr_b_levels(task.problem)
+    def learn(self, task: Task) -> Iterator[list[float] | PolicyTable]:
+        if task.periods:
+            yield widened(emsr_b_openings(task.problem.textbook(), task.cabin.points), task.problem)
+        else:
+            yield emsr_b_levels(task.problem)
+
+
+class EmsrBAdjusted(Learner):
+    """EMSR-b for the condition in force, with fares adjusted for buy-up, on an overbooked capacity."""
+
+    sees = "distributions"
+
+    def learn(self, task: Task) -> Iterator[list[float] | PolicyTable]:
+        problem, extra = task.problem, _extra_bookings(task.problem)
+        if task.periods:
+            yield widened(emsr_b_openings(problem, task.cabin.points + extra), problem)
+            return
+        levels = _adjusted_levels(problem.replace(capacity=task.capacity + extra, overbooking=None)) - extra
+        if task.conditions:
+            protected = np.broadcast_to(levels[..., None], (*levels.shape, task.cabin.seats + 1))
+            yield PolicyTable(protected, unit=task.unit, limit=task.overbooking_limit)
+        else:
+            yield levels[0 if problem.overbooking else 1 :, 0].tolist()
 
 
 def emsr_a_levels(problem: ProblemLike) -> list[float]:
     """p_k = Σ_{j≤k} (what Littlewood's rule protects for class j from class k + 1), rounded once."""
-    problem = load_problem(problem)
+    problem = _independent(load_problem(problem))
     fine, fares = _refined(problem), problem.fares
     tails = [_tail(pmf) for pmf in fine.pmfs[:-1]]
     points = [sum(_littlewood(tails[j], fares[j], fares[k]) for j in range(k)) for k in range(1, len(fares))]
@@ -45,17 +72,75 @@ def emsr_b_levels(problem: ProblemLike) -> list[float]:
 
     The pooled demand is the exact sum of the classes' own, with no normal approximation.
     """
-    problem = load_problem(problem)
-    fine, fares, means = _refined(problem), np.array(problem.fares), _means(problem)
-    points, pooled, pooled_classes = [], fine.pmfs[0], [0]
-    for fare, classes in zip(fares[1:], _pools(problem.fares), strict=True):
-        if classes[: len(pooled_classes)] != pooled_classes:
-            pooled, pooled_classes = np.eye(1, len(pooled))[0], []
-        for j in classes[len(pooled_classes) :]:
-            pooled = add_demand(pooled, fine.pmfs[j])
-        pooled_classes = classes
-        points.append(_littlewood(_tail(pooled), _mean_fare(fares[classes], means[classes]), fare))
-    return _finish(_cabin(problem), np.multiply(points, fine.unit))
+    return list(_adjusted_levels(_independent(load_problem(problem)))[1:, 0].tolist())
+
+
+def _adjusted_levels(problem: Problem) -> NDArray[Any]:
+    """[k, c]: p_k in condition c, from p_0. With no switch on, these are EMSR-b's levels.
+
+    Selling to a customer who would buy up with the chance b gains the seat's value only if that is below
+    (f_{k+1} − b·f_k) / (1 − b), so this is the fare that Littlewood's rule is given.
+    """
+    fares, buy_up, cabin = problem.fares, problem.buy_up, _cabin(problem)
+    by_condition = _in_each_condition(problem)
+    fine, means = list(map(_refined, by_condition)), np.array(list(map(_means, by_condition)))
+    plain, adjusted = np.zeros((2, len(fine), len(fares)))
+    for k, pools in enumerate(_pooled(fine, means, transitions(problem)), 1):
+        for c, (tail, mean_fare) in enumerate(pools):
+            plain[c, k] = _littlewood(tail, mean_fare, fares[k])
+            if buy_up[k]:
+                adjusted[c, k] = _littlewood(
+                    tail, mean_fare * (1 - buy_up[k]), fares[k] - buy_up[k] * fares[k - 1]
+                )
+    # Buy-up can close a class and leave a cheaper one open, so only the plain levels are nested.
+    nested = [_finish(cabin, row * fine[0].unit) for row in plain]
+    return np.maximum(nested, [cabin.to_units(cabin.to_points(row * fine[0].unit)) for row in adjusted]).T
+
+
+def _pooled(
+    by_condition: list[Problem], means: Floats, moves: Floats
+) -> Iterator[list[tuple[Floats, float]]]:
+    """For each class but the first, in each condition: the tail of its pool's demand, and the mean fare."""
+    fares, to_come = np.array(by_condition[0].fares), means.copy()
+    nothing = np.tile(np.eye(1, len(by_condition[0].pmfs[0])), (len(moves), 1))
+    pooled, done = nothing, 0
+    pooled_classes: list[int] = []
+    for k, classes in enumerate(_pools(by_condition[0].fares), 1):
+        if [j for j in classes if j < done] != pooled_classes:
+            pooled, done = nothing, 0
+        for j in range(done, k):
+            if j in classes:
+                pmfs = [alone.pmfs[j] for alone in by_condition]
+                pooled = np.array(pmfs if j == classes[0] else list(map(add_demand, pooled, pmfs)))
+            pooled = moves @ pooled
+        pooled_classes, done = classes, k
+        to_come[:, :k] = moves @ to_come[:, :k]
+        yield [
+            (_tail(masses), _mean_fare(fares[classes], row[classes]))
+            for masses, row in zip(pooled, to_come, strict=True)
+        ]
+
+
+def _extra_bookings(problem: Problem) -> int:
+    """One more is taken while the mean fare covers denied_cost·P(it shows, and the others fill the cabin)."""
+    if not (overbooking := problem.overbooking):
+        return 0
+    shows, capacity = 1 - overbooking["no_show"], round(problem.capacity)
+    full = special.bdtrc(capacity - 1, capacity + np.arange(limit_of(problem)), shows)
+    mean_fare = _mean_fare(np.array(problem.fares), _means(problem.textbook()))
+    return int(np.count_nonzero(overbooking["denied_cost"] * shows * full < mean_fare))
+
+
+def _independent(problem: Problem) -> Problem:
+    """The classes one after another, each with its own customers, averaged over any conditions."""
+    return problem.textbook().replace(periods=None)
+
+
+def _in_each_condition(problem: Problem) -> list[Problem]:
+    if not problem.conditions:
+        return [_independent(problem)]
+    scales = conditions_of(problem)[1].tolist()
+    return [problem.replace(conditions=[{"probability": 1, "scale": scale}]).textbook() for scale in scales]
 
 
 def normal_emsr_b_levels(cabin: Cabin, means: Floats, sds: Floats) -> list[float]:

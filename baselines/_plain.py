@@ -4,8 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from capalloc_env import InputError, Learner, PolicyTable, Task, UnsupportedError, solve
+from capalloc_env import InputError, Learner, PolicyTable, Task, UnsupportedError, evaluate, solve
 from capalloc_env.learning import fare_array, fares_fall, optimal_levels, positive
+
+from ._forecast import require_class_by_class, widened
 
 
 class Optimal(Learner):
@@ -16,6 +18,35 @@ class Optimal(Learner):
     def learn(self, task: Task) -> Iterator[list[float] | PolicyTable]:
         best = solve(task.problem)
         yield best.policy if best.protection_levels is None else best.protection_levels
+
+
+class Textbook(Learner):
+    """The optimum of the problem without buy-up, conditions and overbooking."""
+
+    sees = "distributions"
+
+    def learn(self, task: Task) -> Iterator[list[float] | PolicyTable]:
+        best = solve(task.problem.textbook())
+        if task.periods:
+            yield widened(np.asarray(best.policy.open_classes)[:, None], task.problem)
+        else:
+            yield best.protection_levels or []
+
+
+class BestFixed(Learner):
+    """Keeps the dearest classes open all season and the rest closed, with the best number open."""
+
+    sees = "distributions"
+
+    def learn(self, task: Task) -> Iterator[list[float]]:
+        ranks = np.argsort(np.argsort(np.negative(task.fares), kind="stable"))
+        # Only with overbooking does class 1 have a level, p_0.
+        ranks = ranks if task.problem.overbooking else ranks[1:]
+        choices = [
+            np.where(ranks < count, -task.overbooking_limit, task.capacity).tolist()
+            for count in range(len(task.fares), 0, -1)
+        ]
+        yield max(choices, key=lambda levels: evaluate(task.problem, levels).expected_revenue)
 
 
 class AcceptAll(Learner):
@@ -33,6 +64,7 @@ class BallQueyranne(Learner):
     sees = "fares"
 
     def learn(self, task: Task) -> Iterator[list[float]]:
+        require_class_by_class(task)
         if not fares_fall(task.fares):
             raise UnsupportedError("its formula needs the lowest fare to book first")
         yield ball_queyranne_levels(task.fares, task.capacity)
