@@ -8,6 +8,7 @@ import pickle
 import random
 import sys
 import threading
+import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout
@@ -39,7 +40,7 @@ def generator_states(others: list[Any]) -> bytes:
 
 @contextmanager
 def quietly() -> Iterator[None]:
-    """Nothing is printed, logged or warned of, and what this thread writes to files goes nowhere."""
+    """Nothing is printed, logged or warned of. This thread's files go nowhere, and it does not sleep."""
     with _ONE_AT_A_TIME, generators_kept(), warnings.catch_warnings(action="ignore"), ExitStack() as undo:
         undo.enter_context(redirect_stdout(io.StringIO()))
         undo.enter_context(redirect_stderr(io.StringIO()))
@@ -56,6 +57,7 @@ def quietly() -> Iterator[None]:
             _divert(undo, module, "open", open_for_nothing)
         for name in _CHANGES_TO_FILES:
             _divert(undo, os, name, lambda *_, **__: None)
+        _divert(undo, time, "sleep", lambda _: None)
         yield
 
 

@@ -100,6 +100,18 @@ def is_library(module_name: str) -> bool:
     return package != "__main__" and (installed or package in ("capalloc_env", *sys.stdlib_module_names))
 
 
+class _ModuleCopy:
+    """A user's module, of which each name is copied when it is first used."""
+
+    def __init__(self, module: ModuleType, special: Callable[[Any], Recipe | None]) -> None:
+        self.__module, self.__special = module, special
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        return vars(self).setdefault(name, replicate(getattr(self.__module, name), self.__special))
+
+
 class _Copier(pickle.Pickler):
     def __init__(self, buffer: io.BytesIO, special: Callable[[Any], Recipe | None]) -> None:
         super().__init__(buffer, protocol=4)
@@ -127,6 +139,8 @@ class _Copier(pickle.Pickler):
             return Inert, ()
         if kind is FunctionType:
             return self._function_recipe(thing)
+        if kind is ModuleType and hasattr(thing, "__file__") and not is_library(thing.__name__):
+            return _ModuleCopy, (Shared(thing), Shared(self._special))
         if issubclass(kind, ModuleType | CodeType):
             return None
         if kind.__module__.startswith("capalloc_env.") and hasattr(kind, "__deepcopy__"):

@@ -2,6 +2,7 @@
 
 import copy
 import random
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from .quiet import generator_states, quietly
 from .replica import Recipe, Shared, is_library, replaced_by, replicate, with_attributes
 
 _LONGER_BY_CHANCE = 4
+_MOST_SECONDS = 20
 _FAR_AHEAD = 10**9 - 1
 _CHANGES_ACTIONS = "changes actions"
 _CHANGES_OBSERVATIONS = "changes observations"
@@ -94,6 +96,7 @@ class _Watch:
         self.observation: Any = None
         self.done: Any = None
         self.ended = True
+        self.resets = 0
         self._seeds: set[str] = set()
         # A user's subclass of the floor is watched as a wrapper is, from the class beneath it.
         self._kind: Any = next(kind for kind in type(floor).__mro__ if is_library(kind.__module__))
@@ -124,6 +127,7 @@ class _Watch:
         return watched
 
     def _before_reset(self, seed: Any = None, options: Any = None) -> None:
+        self.resets += 1
         if not self.ended:
             self.blame(_CHANGES_STEPS)
         # The first seed may be given twice: by the trial, and by a wrapper that seeds once.
@@ -161,6 +165,8 @@ class _Trial:
 
     def __init__(self, top: Any, watch: _Watch, season: int, masks: bool, seed: int) -> None:
         self.masked = False
+        self._deadline = time.monotonic() + _MOST_SECONDS
+        self._resets_taken: set[int] = set()
         self._top, self._watch, self._season, self._seed = top, watch, season, seed
         # Spawned, so that the actions do not move in step with a wrapper's generator of the same seed.
         self._rng = np.random.default_rng(seed).spawn(1)[0]
@@ -176,6 +182,8 @@ class _Trial:
         watch = self._watch
         self._reset()
         for move, action in enumerate(self._actions(2 * moves)):
+            if time.monotonic() > self._deadline:
+                raise TimeoutError(f"{move:,} steps took over {_MOST_SECONDS} seconds")
             watch.action = action.copy()
             result = self._top.step(action)
             if watch.action is not None or not _equal(_done(result), watch.done):
@@ -189,13 +197,18 @@ class _Trial:
                 self._see(result[0], masks=not ended)
 
     def _reset(self) -> None:
-        top, first = self._top, self._watch.observation is None
-        self._watch.ended = True
-        if self._single or isinstance(self._watch.floor, VectorEnv):
+        top, watch = self._top, self._watch
+        first = watch.observation is None
+        watch.ended, watch.resets = True, 0
+        if self._single or isinstance(watch.floor, VectorEnv):
             self._see((top.reset(seed=self._seed) if first else top.reset())[0])
         else:
             top.seed(self._seed)
             self._see(top.reset())
+        if not first:
+            self._resets_taken.add(watch.resets)
+        if len(self._resets_taken) > 1:
+            watch.blame("picks among the seasons")
 
     def _see(self, observation: Any, masks: bool = True) -> None:
         if not _equal(observation, self._normalize(self._watch.observation)):

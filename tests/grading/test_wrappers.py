@@ -3,8 +3,10 @@
 import csv
 import logging
 import random
+import sys
 import tempfile
 import threading
+import time
 from pathlib import Path
 
 import gymnasium as gym
@@ -222,6 +224,17 @@ def test_wrappers_on_the_other_markets(name, switches):
         ca.tabulate(nearly_full(env), ones)
 
 
+def test_a_wrapper_that_resets_until_it_likes_the_condition_is_refused():
+    class Picky(gym.Wrapper):
+        def reset(self, **options):
+            seen, info = self.env.reset(**options)
+            return (seen, info) if seen[-2] else self.reset()
+
+    conditions = [{"name": name, "probability": 0.5, "scale": 1} for name in "ab"]
+    with pytest.raises(ca.InputError, match="Picky picks among the seasons"):
+        ratio(Picky(make(problem=ca.load_problem("talluri-close").replace(conditions=conditions))))
+
+
 def vector_of(kind, makers):
     if kind in ("Dummy", "Subproc"):
         from stable_baselines3.common.vec_env import DummyVecEnv, SubprocVecEnv
@@ -329,7 +342,7 @@ def test_wrappers_above_a_stable_baselines3_vector(kind, tmp_path):
 
 
 def test_grading_leaves_no_trace_on_a_logging_wrapper(tmp_path, capsys, caplog):
-    enclosed = []
+    enclosed, module = [], sys.modules[__name__]
 
     class Logging(Own):
         everyones_steps = 0
@@ -341,14 +354,14 @@ def test_grading_leaves_no_trace_on_a_logging_wrapper(tmp_path, capsys, caplog):
 
         def send(self, action):
             Logging.everyones_steps += 1
-            SEEN.append(action), enclosed.append(action)
+            SEEN.append(action), enclosed.append(action), module.SEEN.append(action)
             with self.lock:
                 self.rows.writerow([action, self.rng.random(), random.random(), np.random.rand()])  # noqa: NPY002
             if self.steps % 100 == 0:
                 with (tmp_path / "appended.txt").open("a") as file:
                     print(action, file=file)
                 np.save(tmp_path / "saved", action)
-                print(action), logging.getLogger("mine").error(action)
+                print(action), logging.getLogger("mine").error(action), time.sleep(self.steps)
             return action
 
         def __del__(self):
