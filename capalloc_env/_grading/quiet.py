@@ -1,6 +1,7 @@
 """Running a user's code without its usual effects on the rest of the program."""
 
 import builtins
+import gc
 import io
 import logging
 import os
@@ -46,6 +47,10 @@ def quietly() -> Iterator[None]:
         undo.enter_context(redirect_stderr(io.StringIO()))
         undo.callback(logging.disable, logging.root.manager.disable)
         logging.disable()
+        if gc.isenabled():
+            # The clean-up of some other object, which is meant to happen, must not fall in here.
+            undo.callback(gc.enable)
+            gc.disable()
         real_open = open
 
         def open_for_nothing(file: Any, mode: str = "r", *arguments: Any, **keywords: Any) -> Any:
