@@ -16,6 +16,7 @@ from .._model.problem import Problem, switches_of
 from .._report import portrait_tables, wording
 from .._report.portraits import TOO_LARGE, Gallery, Portrait, can_portray, policy_of
 from .._scenarios import load_problem
+from .._theory.textbook_emsr import textbook_emsr
 from ..harness import Run, bench
 from .terminal import JsonFlag, ProblemArgument, amount, say, say_json, say_table, tell
 
@@ -23,6 +24,10 @@ _HEURISTICS = ("emsr-b", "emsr-a", "ball-queyranne", "accept-all")
 _HEURISTICS_BEYOND_THE_TEXTBOOK = ("emsr-b-adjusted", "textbook", "emsr-b", "accept-all")
 _KEYS = ("protection_levels", "expected_revenue", "revenue_ratio", "gap_closed")
 _LINE_LENGTH = 100
+_WHY_FORMULAS_DIFFER = (
+    "A formula is the textbook's closed form for normal demand, unrounded. The level can differ, because its "
+    "exact convolution counts demand below zero as zero and stops at the capacity."
+)
 
 
 def solve(
@@ -31,11 +36,15 @@ def solve(
         Path | None, typer.Option(metavar="FILE", help="Also draw the policies, into a .png or .pdf file.")
     ] = None,
     as_json: JsonFlag = False,
+    capacity: Annotated[
+        float | None,
+        typer.Option(help="For a table of classes in CSV or xlsx; or in place of the problem's own."),
+    ] = None,
 ) -> None:
     """Print the optimal policy beside the heuristics, and what each of them earns and sells."""
     if plot and (plot.suffix.lower() not in (".png", ".pdf") or plot.is_dir()):
         raise InputError(f"--plot needs a file whose name ends in .png or .pdf, not {plot}")
-    loaded = load_problem(problem)
+    loaded = load_problem(problem, capacity=capacity)
     if plot and not can_portray(loaded):
         raise InputError(f"the problem is too large for --plot. {TOO_LARGE}")
     best, is_textbook = find_optimum(loaded), not switches_of(loaded).broken_assumptions
@@ -89,6 +98,7 @@ def _as_data(problem: Problem, best: Solution, runs: list[Run], gallery: Gallery
         "heuristics": {
             run.learner: {key: getattr(run.final, key) for key in _KEYS} | behind(run.learner) for run in runs
         },
+        "closed_form_levels": textbook_emsr(problem),
         "policy": best.policy.to_dict() if best.protection_levels is None else None,
     }
 
@@ -100,7 +110,13 @@ def _say_levels(problem: Problem, best: Solution, runs: list[Run]) -> None:
     columns = [problem.names, map(amount, problem.fares), map(amount, best.booking_limits or [])]
     columns += [[*map(amount, each or []), ""] for each in levels.values()]
     headers = ["class", "fare", "booking\nlimit", *(f"{name}\nlevel" for name in levels)]
+    closed_forms = textbook_emsr(problem) or {}
+    columns += [[*(f"{level:,.2f}" for level in each), ""] for each in closed_forms.values()]
+    headers += [f"{name}\nformula" for name in closed_forms]
     say_table(headers, zip(*columns, strict=True))
+    if closed_forms:
+        say()
+        _say_paragraph(_WHY_FORMULAS_DIFFER)
 
 
 def _say_decisions(problem: Problem, best: Solution, gallery: Gallery | None) -> None:

@@ -10,7 +10,7 @@ from .._model.checks import InputError, unknown
 from .text import fold, listing, option
 
 MAX_UNPACKED_BYTES = 500_000_000
-ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"
+ZIP, GZIP = b"PK\x03\x04", b"\x1f\x8b"
 DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, UnicodeDecodeError)
 _WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "mimetype"}
 _NO_DATA = re.compile(r"/$|(?:^|/)(?:\.|__MACOSX/|readme|licen[cs]e)", re.IGNORECASE)
@@ -20,7 +20,7 @@ _TABLE = re.compile(r"\.(?:csv|tsv|xlsx)$", re.IGNORECASE)
 def unpacked(content: bytes, sheet: str | None) -> tuple[bytes, str | None]:
     """The file in an archive, or any other content as it is; and `sheet`, unless it chose that file."""
     try:
-        if content.startswith(_GZIP):
+        if content.startswith(GZIP):
             return _gunzipped(content), sheet
         if content.startswith(ZIP):
             with zipfile.ZipFile(io.BytesIO(content)) as archive:

@@ -11,7 +11,7 @@ from .._model.cabin import MAX_CLASSES
 from .._model.checks import InputError
 from .grid import names_in
 from .numbers import Cells, NumberError, NumberStyle, is_number
-from .sources import table_in_file
+from .sources import table_in_file, table_in_memory
 from .table import Table
 from .text import fold, listing
 
@@ -39,18 +39,41 @@ def is_class_table(table: Table) -> bool:
     """Strictly, to tell it from a history, which may also have a row of fares and a row of means."""
     if (grid := _upright(table)) is None:
         return False
-    parts = list(map(_part, names_in(grid[0].tolist())))
-    names = [name for name in names_in(grid[1:, _name_position(grid, parts) or 0].tolist()) if name]
-    others = [k for k, part in enumerate(parts) if part == "unknown" and k != _name_position(grid, parts)]
-    others = [k for k in others if any(cell != "" for cell in grid[1:, k])]
-    stated = "sd" in parts or "variance" in parts
-    remarks = len(others) <= 2 * stated and not re.search(r"\d", "".join(names_in(grid[0, others].tolist())))
-    return remarks and len(set(names)) == len(names) > 0 and (stated or "name" in parts or not grid[0, 0])
+    headings = names_in(grid[0].tolist())
+    parts = list(map(_part, headings))
+    at = _name_position(grid, parts)
+    names = list(filter(None, names_in(grid[1:, at].tolist()))) if at is not None else []
+    if len(grid) < 2 or len(set(names)) < len(names):
+        return False
+    if "name" in parts and ({"sd", "variance"} & set(parts) or _is_a_mean(headings[parts.index("mean")])):
+        return True
+    # Any other heading may be that of a season, or of a column of seasons.
+    others = [k for k, part in enumerate(parts) if part == "unknown" and k != at and any(grid[1:, k] != "")]
+    if {"sd", "variance"} & set(parts):
+        return all(re.search(_PARTS["unknown"], fold(headings[k])) for k in others)
+    return not others and ("name" in parts or not headings[0] or _is_a_mean(headings[parts.index("mean")]))
 
 
-def read_class_table(content: bytes) -> list[dict[str, Any]]:
-    """The `classes` of a problem file, from a CSV file or a workbook."""
-    table = table_in_file(content, None, _is_header, ())
+def _is_a_mean(heading: str) -> bool:
+    return bool(re.search(r"mean|expected|\bmu\b|^[μλ]", fold(heading)))
+
+
+def read_class_table(source: Any, capacity: float | None) -> dict[str, Any]:
+    """The content of a problem file, from the bytes of a CSV file or a workbook, or from a data frame."""
+    table = (
+        table_in_file(source, None, _is_header, ()) if isinstance(source, bytes) else table_in_memory(source)
+    )
+    classes = _classes(table)
+    if capacity is None:
+        raise InputError(
+            "a table of classes needs a capacity: give solve --capacity, or load_problem capacity="
+        )
+    kinds = " or ".join(dict.fromkeys(fold(entry["demand"]["kind"]) for entry in classes))
+    description = f"A table of classes, with {kinds.replace('poisson', 'Poisson')} demand"
+    return {"capacity": capacity, "classes": classes, "description": description}
+
+
+def _classes(table: Table) -> list[dict[str, Any]]:
     if (grid := _upright(table)) is None:
         raise InputError(
             f"a table of up to {MAX_CLASSES} classes needs the headings class, fare and mean, and may have "

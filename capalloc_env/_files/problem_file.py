@@ -13,8 +13,11 @@ import tomli_w
 
 from .._model.checks import InputError, check_keys
 from .._model.problem import FORMATS, Problem
+from .archive import GZIP
+from .class_table import read_class_table
 from .numbers import is_number, read_number, shown
 from .text import decode, fold, read_bytes
+from .workbook import is_workbook
 
 MAX_BYTES = 100_000_000
 _SWITCHES = ("conditions", "persistence", "overbooking", "periods")
@@ -24,11 +27,11 @@ _CLASS_KEYS = ("name", "fare", "demand", "buy_up", "booking_curve")
 _TYPOGRAPHY = str.maketrans("\xa0\u202f\u3000“”„‘’", '   """\'\'', "\u200b\ufeff")
 
 
-def problem_from_mapping(content: Mapping[str, Any]) -> Problem:
+def problem_from_mapping(content: Mapping[str, Any], capacity: float | None = None) -> Problem:
     """Checks the keys. `Problem` checks the values, so that files and Python get the same messages."""
     if not isinstance(content, Mapping):
         raise InputError(f"a problem is one object with capacity and classes, not {content!r:.60}")
-    content = _with_plain_keys(content.items())
+    content = _with_plain_keys(content.items()) | ({} if capacity is None else {"capacity": capacity})
     version = _number(content.get("format", FORMATS[0]), "format")
     if version not in FORMATS:
         raise InputError(
@@ -53,10 +56,13 @@ def problem_from_mapping(content: Mapping[str, Any]) -> Problem:
     )
 
 
-def read_problem(path: Path) -> Problem:
+def read_problem(path: Path, capacity: float | None = None) -> Problem:
+    """A problem file, or a table of classes. `capacity` takes the place of the file's."""
     content = read_bytes(path, MAX_BYTES)
     try:
-        return problem_from_mapping(_parse(decode(content)))
+        if _is_table(path, content):
+            return problem_from_mapping(read_class_table(content, capacity))
+        return problem_from_mapping(_parse(decode(content)), capacity)
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
     except RecursionError:
@@ -73,6 +79,14 @@ def save_problem(problem: Problem, path: str | PathLike[str]) -> None:
 def keyword(value: Any) -> Any:
     """Spells "Negative binomial" as negative_binomial. Whatever is not text is left for its own check."""
     return re.sub(r"(?<=[a-z])[ -](?=[a-z])", "_", fold(value)) if isinstance(value, str) else value
+
+
+def _is_table(path: Path, content: bytes) -> bool:
+    """A problem file may be called anything. Its braces, double brackets or key `classes` show what it is."""
+    if path.suffix.lower() in (".toml", ".json"):
+        return False
+    packed = is_workbook(content) or content.startswith(GZIP)
+    return packed or not re.search(rb"(?i)\{|\[\[|classes *=", content.replace(b"\0", b""))
 
 
 def _parse(text: str) -> Any:

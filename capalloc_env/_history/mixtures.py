@@ -53,8 +53,9 @@ def _resources(
             kept &= rows_with(whole, values[0])
             apart = " ".join(option("season", label.name) for label in [*labels, column])
             yield (
-                f"{_where(column, '=', values[0])}  to keep one of {listing(values, 5)}; or "
-                f"{_where(column, '=', ANY_VALUE)} if they share the capacity; or {apart} if each has its own"
+                f"{_where(column, '=', values[0])}  to keep one of {listing(values, 5)}"
+                f"\n    or {_where(column, '=', ANY_VALUE)}  if they share the capacity"
+                f"\n    or {apart}  if each has its own"
             )
 
 
@@ -89,8 +90,8 @@ def _cancellations(spare: list[Column], choices: Choices, kept: Flags) -> Iterat
         cancelled = kept & np.isin([shown(cell) for cell in whole.cells], gone)[whole.codes]
         kept &= ~cancelled
         yield (
-            f"{advice}  to leave out the {cancelled.sum():,} rows that are cancelled; "
-            f"or {_where(column, '=', ANY_VALUE)} to count them"
+            f"{advice}  to leave out the {cancelled.sum():,} rows that are cancelled"
+            f"\n    or {_where(column, '=', ANY_VALUE)}  to count them"
         )
 
 

@@ -65,8 +65,8 @@ def explain_repeats(keys: Ints, amounts: Floats, spare: list[Column], twins: str
         return BOOKINGS
     ways = [
         f"{option('where', f'{column.name}={column.text(0)}')}  to keep one of "
-        f"{listing(column.commonest(), 5)}; or {option('where', f'{column.name}={ANY_VALUE}')} "
-        "to add them up"
+        f"{listing(column.commonest(), 5)}"
+        f"\n    or {option('where', f'{column.name}={ANY_VALUE}')}  to add them up"
         for column in spare
         if column is not stage and are_crossed(keys, column)
     ][:3]

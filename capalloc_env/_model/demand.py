@@ -192,6 +192,10 @@ def parse_demand(entry: Any) -> Any:
     kind = entry["kind"]
     if not isinstance(kind, str) or kind not in KINDS:
         raise InputError(unknown("kind", kind, KINDS))
+    keys = [key for key in KINDS[kind].model_fields if key != "kind"]
+    if strange := [repr(key) for key in entry if key not in ("kind", *keys)]:
+        note = ", of the demand itself" if kind == "lognormal" else ""
+        raise InputError(f"kind {kind!r} takes {' and '.join(keys)}{note}, not {' and '.join(strange[:5])}")
     try:
         return KINDS[kind].model_validate(dict(entry))
     except ValidationError as error:

@@ -8,6 +8,7 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
+from .._files.class_table import read_class_table
 from .._files.problem_file import problem_from_mapping, read_problem
 from .._model.checks import InputError, unknown
 from .._model.problem import Problem
@@ -44,15 +45,19 @@ _GENERATORS = {
 }
 
 
-def load_problem(source: ProblemLike) -> Problem:
-    """A scenario by name, a TOML or JSON file, or a mapping laid out like such a file.
+def load_problem(source: ProblemLike, *, capacity: float | None = None) -> Problem:
+    """A scenario by name, a TOML or JSON file, a mapping laid out like such a file, or a table of classes.
 
     The names `random-<seed>`, `random-hard-<seed>` and `random-requests-<seed>` give seeded random problems.
+    A table, in a CSV or xlsx file or a data frame, gives each class's name, fare, mean and perhaps sd. It
+    needs `capacity`, which takes the place of any other problem's own.
     """
     if isinstance(source, Problem):
-        return source
+        return source if capacity is None else source.replace(capacity=capacity)
     if isinstance(source, Mapping):
-        return problem_from_mapping(source)
+        return problem_from_mapping(source, capacity)
+    if hasattr(source, "columns"):
+        return problem_from_mapping(read_class_table(source, capacity))
     if not isinstance(source, str | PathLike):
         raise InputError(
             f"a problem is a Problem, a scenario's name, a path or a mapping, not {source!r:.60}"
@@ -61,14 +66,14 @@ def load_problem(source: ProblemLike) -> Problem:
     if isinstance(source, str):
         # A user's file called "event" was a problem before the scenario was, and stays one.
         if name in (SCENARIOS if os.path.isfile(name) else ALL_SCENARIOS):  # noqa: PTH113
-            return _scenario(name)
+            return load_problem(_scenario(name), capacity=capacity)
         if (seeded := re.fullmatch(r"(.+)-([0-9]{1,18})", name)) and seeded[1] in _GENERATORS:
-            return _GENERATORS[seeded[1]](int(seeded[2]))
+            return load_problem(_GENERATORS[seeded[1]](int(seeded[2])), capacity=capacity)
         if re.fullmatch(r"[\w -]{0,200}", name) and not Path(name).is_file():
             raise InputError(
                 unknown("scenario", name, [*ALL_SCENARIOS, *(f"{kind}-<seed>" for kind in _GENERATORS)])
             )
-    return read_problem(Path(name))
+    return read_problem(Path(name), capacity)
 
 
 @cache

@@ -6,17 +6,19 @@ import numpy as np
 from scipy import special
 
 from .._model.demand import Normal
-from .._model.problem import Problem
+from .._model.problem import Problem, switches_of
 
 
 def textbook_emsr(problem: Problem) -> dict[str, list[float]] | None:
-    """The protection levels by each rule. None unless demand is normal, and fares fall and stay above zero.
+    """Each rule's levels. None but in the textbook market, with normal demand and falling fares.
 
     With z(r) = Φ⁻¹(1 − r), and sums over the classes j ≤ k:
 
         EMSR-a:  p_k = Σ (μ_j + σ_j · z(f_{k+1} / f_j))
         EMSR-b:  p_k = Σ μ_j + √(Σ σ_j²) · z(f_{k+1} / F_k),  where F_k = Σ f_j μ_j / Σ μ_j
     """
+    if switches_of(problem).broken_assumptions:
+        return None
     later = problem.demands[:-1]
     if not later or not all(isinstance(demand, Normal) for demand in later) or not later[0].mean:
         return None

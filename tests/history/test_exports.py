@@ -187,10 +187,8 @@ def test_the_other_ways_that_are_offered(fit):
     def read(**options):
         return read_history(two_routes("route"), **options).amounts
 
-    assert (
-        "--where 'route=*' if they share the capacity; or --season date --season route if"
-        in fit(two_routes("route")).err
-    )
+    offered = re.findall(r"or (--.*?)  if", fit(two_routes("route")).err)
+    assert offered == ["--where 'route=*'", "--season date --season route"]
     assert (read(where="route=*") == 2 * DEMAND + 5).all()
     assert (read(where={"route": ["north", "South"]}) == 2 * DEMAND + 5).all()
     assert (read(where=["route!=North"]) == DEMAND + 5).all()

@@ -63,7 +63,7 @@ def test_a_distribution_without_a_name_is_stored_as_the_same_masses():
         ({"demands": [[], [1]]}, "values"),
         ({"demands": [4, 9]}, "or a SciPy distribution, not 4"),
         ({"demands": [{"kind": "poison", "mean": 1}, [1]]}, "Did you mean 'poisson'"),
-        ({"demands": [{"kind": "normal", "mean": 1, "std": 1}, [1]]}, "unknown key 'std'"),
+        ({"demands": [{"kind": "normal", "mean": 1, "std": 1}, [1]]}, "takes mean and sd, not 'std'"),
         ({"demands": [{"kind": "negative_binomial", "mean": 9, "sd": 2}, [1]]}, "use poisson"),
         ({"capacity": 1e12}, "limit is 2,000,000"),
         ({"fares": [1] * 201, "demands": [[1]] * 201}, "limit is 200"),
