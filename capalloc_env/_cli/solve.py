@@ -66,9 +66,9 @@ def solve(
     if not gallery:
         say(f"\n{TOO_LARGE}")
         return
-    _say_sheet(portrait_tables.flights(gallery), _everyone(gallery))
+    _say_sheets([portrait_tables.flights(gallery)], _everyone(gallery))
     if not is_textbook:
-        _say_sheet(portrait_tables.losses(gallery), gallery.portraits)
+        _say_sheets([portrait_tables.losses(gallery)], gallery.portraits)
 
 
 def _heuristics(problem: Problem, names: tuple[str, ...]) -> list[Run]:
@@ -129,8 +129,8 @@ def _say_decisions(problem: Problem, best: Solution, gallery: Gallery | None) ->
     else:
         say(f"The optimal booking limits are {by_class(best.booking_limits)}.")
     if gallery and gallery.steps:
-        for condition in range(len(gallery.conditions)):
-            _say_sheet(portrait_tables.decisions(gallery, condition), _everyone(gallery))
+        sheets = [portrait_tables.decisions(gallery, at) for at in range(len(gallery.conditions))]
+        _say_sheets(sheets, _everyone(gallery))
 
 
 def _say_scores(best: Solution, runs: list[Run]) -> None:
@@ -147,13 +147,15 @@ def _say_scores(best: Solution, runs: list[Run]) -> None:
     say_table(["policy", "expected revenue", "revenue ratio", "gap closed"], rows)
 
 
-def _say_sheet(sheet: portrait_tables.Sheet, portraits: dict[str, Portrait]) -> None:
-    """A column for each policy, as a terminal is narrow."""
-    if sheet.columns:
-        say()
-        _say_paragraph(sheet.caption)
-        say()
-        say_table(["", *portraits], zip(sheet.columns, *map(sheet.cells, portraits.values()), strict=True))
+def _say_sheets(sheets: list[portrait_tables.Sheet], portraits: dict[str, Portrait]) -> None:
+    """Under the caption that they share, and with a column for each policy, as a terminal is narrow."""
+    say()
+    _say_paragraph(sheets[0].caption)
+    for sheet in sheets:
+        if sheet.columns:
+            say()
+            rows = zip(sheet.columns, *map(sheet.cells, portraits.values()), strict=True)
+            say_table([sheet.corner, *portraits], rows)
 
 
 def _say_paragraph(text: str) -> None:

@@ -11,7 +11,6 @@ from .comparison import Comparison
 from .draw_policies import draw_policies
 from .field import Field, Record
 from .levels import final_levels
-from .markup import Table
 from .portrait_tables import Sheet
 from .portraits import TOO_LARGE, Gallery, can_portray, policy_of
 
@@ -61,36 +60,35 @@ class Details:
             for file, records in gallery.records(portrait).items():
                 self.records[file] += [about | record for record in records]
 
-        def table(sheet: Sheet, rows: list[Record], colours: str, *, optimum: bool = True) -> Table:
-            return tables.heat_map(
+        def table(file: str, sheet: Sheet, rows: list[Record], *, is_loss: bool = False) -> Record | None:
+            made = tables.heat_map(
                 sheet.caption,
                 sheet.columns,
-                rows if sheet.columns else [],
+                rows,
                 lambda row: sheet.cells(gallery.portraits[row["learner"]]),
-                colours,
-                sheet.cells(gallery.optimum) if optimum else (),
+                colours="YlGnBu" if is_loss else "PuOr",
+                optimum=() if is_loss else sheet.cells(gallery.optimum),
+                corner=sheet.corner,
             )
+            return album.table(file, made) if sheet.columns else None
 
-        # The table of levels already says all about a textbook problem's levels.
-        is_textbook = _is_textbook(problem)
-        tabular = [learner for learner, portrait in gallery.portraits.items() if not portrait.is_levels]
-        listed = [row for row in shown if row["learner"] in tabular or not is_textbook]
         parts: Record = {
-            "flights": album.table(f"sales-{stem}", table(portrait_tables.flights(gallery), shown, "PuOr")),
-            "losses": album.table(
-                f"losses-{stem}", table(portrait_tables.losses(gallery), shown, "YlGnBu", optimum=False)
-            ),
+            "flights": table(f"sales-{stem}", portrait_tables.flights(gallery), shown),
+            "losses": table(f"losses-{stem}", portrait_tables.losses(gallery), shown, is_loss=True),
             "remark": "Policies with memory are left out." * any(row["estimated"] for row in rows),
+            "decisions": [],
         }
-        if listed or not is_textbook:
-            sheets = (portrait_tables.decisions(gallery, at) for at in range(len(gallery.conditions)))
-            parts["decisions"] = [
-                album.table(
-                    f"decisions-{stem}" + f"-{at}" * bool(gallery.cabin.conditions),
-                    table(sheet, listed, "PuOr"),
-                )
-                for at, sheet in enumerate(sheets, 1)
-            ]
+        # On a textbook problem, the table of levels has said all there is to say of policies that are levels.
+        tabular = [learner for learner, portrait in gallery.portraits.items() if not portrait.is_levels]
+        listed = [row for row in shown if row["learner"] in tabular or not _is_textbook(problem)]
+        for at, condition in enumerate(gallery.conditions if listed or not _is_textbook(problem) else []):
+            sheet = portrait_tables.decisions(gallery, at)
+            sheet = sheet._replace(
+                caption=f"{sheet.caption} Purple is stricter than the optimum, and orange looser."
+            )
+            parts["decisions"].append(
+                table(f"decisions-{stem}" + f"-{at + 1}" * bool(condition), sheet, listed)
+            )
         if drawn and (tabular or not gallery.optimum.is_levels):
             figure = draw_policies(gallery, tabular, f"Policies on {album.labels(name)}", album.labels)
             alt = f"The policies of {wording.listed(['the optimum', *tabular])} on {name}"

@@ -103,7 +103,9 @@ def _levels(gallery: Gallery, labels: Labels) -> _Design:
                 axes.plot(x, tile.y(gallery.optimum.decisions[row, at]), c=colour, lw=0.6, dashes=(3, 2))
             axes.plot(x, y, c=colour, lw=0.8, alpha=0.3)
             if portrait.chances[row, at].any():
-                axes.plot(x[usual], y[usual], c=colour, lw=1.5, marker="o", ms=2.5, markevery=[0, -1])
+                # Each is thinner than the one before, so that lines that coincide still show.
+                width = 1.2 + 0.6 * min(len(conditions) - 1 - at, 3)
+                axes.plot(x[usual], y[usual], c=colour, lw=width, marker="o", ms=width + 1, markevery=[0, -1])
 
     caption = (
         "The capacity that a policy holds back from each class, against what is left when that class books. "

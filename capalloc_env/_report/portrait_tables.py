@@ -14,6 +14,7 @@ class Sheet(NamedTuple):
     caption: str
     columns: list[str]
     cells: Callable[[Portrait], list[Cell]]
+    corner: str = ""
 
 
 def decisions(gallery: Gallery, condition: int) -> Sheet:
@@ -35,12 +36,17 @@ def decisions(gallery: Gallery, condition: int) -> Sheet:
         )
 
     what = "Capacity held back from the class that is booking" if protects else "The last class that is open"
+    caption = f"{what}, in states that the optimum often meets."
+    if protects:
+        caption += " Holding back all that is left closes the class." + " Below zero it overbooks." * bool(
+            cabin.limit
+        )
     name = gallery.conditions[condition]
-    caption = f"{what}, in states that the optimum often meets." + f" Condition: {name}." * bool(name)
-    if protects and cabin.limit:
-        caption += " Below zero, it overbooks."
     return Sheet(
-        caption, [*map(header, states)], lambda portrait: [cell(portrait, state) for state in states]
+        caption,
+        [*map(header, states)],
+        lambda portrait: [cell(portrait, state) for state in states],
+        corner=f"Condition: {name}" if name else "",
     )
 
 

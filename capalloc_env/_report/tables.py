@@ -177,12 +177,13 @@ def heat_map(
     cells: Callable[[Record], list[Cell]],
     colours: str = "YlGnBu",
     optimum: Sequence[Cell] = (),
+    corner: str = "",
 ) -> Table:
     """A row for each learner, under a heading that says what it had. The optimum's row may go above them."""
     learners, top = by_what_they_had(learners), [[Cell("The optimum"), *optimum]] if optimum else []
     return Table(
         caption,
-        [Cell("Learner"), *map(Cell, columns)],
+        [Cell(corner or "Learner"), *map(Cell, columns)],
         top + [[Cell(row["learner"]), *cells(row)] for row in learners],
         colours=colours,
         headings={position + len(top): text for position, text in _headings(learners, had).items()},

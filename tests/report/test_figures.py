@@ -10,7 +10,9 @@ from capalloc_env._report import canvas, tables
 from capalloc_env._report.charts import Charts
 from capalloc_env._report.draw_chart import draw_chart
 from capalloc_env._report.draw_heat import draw_heat
+from capalloc_env._report.draw_policies import draw_policies
 from capalloc_env._report.field import Field
+from capalloc_env._report.portraits import Gallery
 
 
 def charts_of(results, together=()):
@@ -54,6 +56,14 @@ def test_crowded_figures_fit_a_paper(make_results):
         assert_printable(draw_chart(charts.profiles(), labels))
         table = tables.scenarios(Field(results), ca.compare(results))
         assert assert_printable(draw_heat(table, "Loss", labels)).count("<0.001") == 2 * len(problems)
+
+
+@pytest.mark.parametrize("name", ["everything", "lee-hersh"])
+def test_pictures_of_policies_fit_a_paper(name):
+    policies = {f"{n} is a long name for a learner": [0, 1, n] for n in range(1, 5)}
+    with canvas.styled(labels := canvas.Labels(policies)):
+        figure = draw_policies(Gallery(ca.load_problem(name), policies), list(policies), name, labels)
+        assert any(text.startswith("The optimum") for text in assert_printable(figure))
 
 
 def test_a_fixed_policy_with_no_loss_is_drawn():
