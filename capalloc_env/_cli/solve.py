@@ -121,7 +121,9 @@ def _say_levels(problem: Problem, best: Solution, runs: list[Run]) -> None:
 
 def _say_decisions(problem: Problem, best: Solution, gallery: Gallery | None) -> None:
     def by_class(amounts: Sequence[float]) -> str:
-        return ", ".join(f"{name} {amount(each)}" for name, each in zip(problem.names, amounts, strict=True))
+        return ", ".join(
+            f"{name} = {amount(each)}" for name, each in zip(problem.names, amounts, strict=True)
+        )
 
     _say_paragraph(f"{wording.market(problem)} Fares: {by_class(problem.fares)}.")
     if best.booking_limits is None:

@@ -156,8 +156,13 @@ class Gallery:
             else decisions * (rooms > 0),
             chances=np.reshape(chances, shape),
             figures=figures(market, plan),
-            losses=losses_by_stage(self._grader, plan),
+            losses=self._losses(plan),
         )
+
+    def _losses(self, plan: Plan) -> dict[str, list[float]]:
+        if plan is self._grader.best_plan:
+            return {stage: [0.0] * len(self.conditions) for stage in self.control.stages()[0]}
+        return losses_by_stage(self._grader, plan)
 
 
 def spread(count: int, most: int) -> list[int]:

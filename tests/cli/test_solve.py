@@ -49,7 +49,7 @@ def test_the_text_gives_the_load_factor_and_those_denied_of_the_json(capalloc):
     rows = {line.split("  ")[0]: line.split("  ", 1)[1].split() for line in out.splitlines() if "  " in line}
     assert rows["Load factor"][0] == f"{figures['load_factor']:.1%}"
     assert rows["Denied"][0] == f"{figures['denied']:.3f}"
-    assert f"booking limits are Y {ca.solve('no-shows').booking_limits[0]}," in out
+    assert f"booking limits are Y = {ca.solve('no-shows').booking_limits[0]}," in out
 
 
 @pytest.mark.parametrize(
