@@ -84,7 +84,7 @@ class BruteForce:
         yield nothing, []
 
     def expect(self, policy=None, fares=None, denied_cost=None):
-        """The optimum, or the value of `policy(step, condition, left)`, which gives (action, chance) pairs."""
+        """The optimum, or the value of `policy(step, condition, left)`: a list of (action, chance) pairs."""
         fares = fares or [entry["fare"] for entry in self.classes]
         outcomes = self.request_outcomes if self.periods else self.class_outcomes
 

@@ -57,10 +57,11 @@ class Codec:
         self._clock_columns, self._clock_values = control.clock()
         first_condition, conditions = int(self._clock_columns.max()) + 1, len(self.cabin.conditions)
         self._width = first_condition + conditions + 1
-        self._by_condition = np.zeros((control.conditions, self._width), dtype=np.float32)
-        self._by_condition[:conditions, first_condition:-1] = np.eye(conditions)
+        by_condition = np.zeros((control.conditions, self._width), dtype=np.float32)
+        by_condition[:conditions, first_condition:-1] = np.eye(conditions)
+        self._shares = (np.arange(self.seats + 1) / self.seats).astype(np.float32)
         # Lists are faster to index, one step at a time.
-        self._rows = list(self._by_condition)
+        self._rows = list(by_condition)
         self._clock = list(zip(self._clock_columns.tolist(), self._clock_values.tolist(), strict=True))
 
     def __deepcopy__(self, memo: Any) -> Self:
@@ -80,13 +81,12 @@ class Codec:
         return observation
 
     def observe_many(self, step: int | Ints, condition: int | Ints, room: Ints) -> Observation:
-        if self.cabin.conditions:
-            observations = self._by_condition.take(np.broadcast_to(condition, len(room)), axis=0)
-        else:
-            observations = np.zeros((len(room), self._width), dtype=np.float32)
+        observations = np.zeros((len(room), self._width), dtype=np.float32)
+        for each, column in enumerate(range(self._width - 1 - len(self.cabin.conditions), self._width - 1)):
+            observations[:, column] = condition == each
         rows = slice(None) if isinstance(step, int) else np.arange(len(room))
         observations[rows, self._clock_columns[step]] = self._clock_values[step]
-        observations[:, -1] = room / self.seats
+        observations[:, -1] = self._shares.take(room, mode="wrap")
         return observations
 
     def decide(self, action: Any, room: int) -> int:

@@ -1,6 +1,5 @@
 """Class by class: each class books in its own step, and some of those turned away buy up."""
 
-from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -55,11 +54,11 @@ class ByClass(Market):
             for pmfs, chance in zip(self._pmfs, self._buy_up, strict=True)
         ]
 
-    def _customers(self, keys: Luck, conditions: Luck | int) -> Sequence[Luck]:
+    def _customers(self, keys: Luck, conditions: Luck | int) -> None:
         classes = self.cabin.classes
-        by_class = conditions if isinstance(conditions, int) else conditions[:, ::-1]
-        rows = np.arange(classes) * self.control.conditions + by_class
-        return self._demands.many(rows, keys[:, :classes]), keys[:, classes:]
+        by_class = conditions if isinstance(conditions, int) else conditions[::-1]
+        rows = np.arange(classes, dtype=np.int32)[:, None] * self.control.conditions + by_class
+        keys[:classes] = self._demands.many(rows, keys[:classes])
 
     def sell(self, step: int, room: Any, decision: Any, cells: Any, on: Arithmetic) -> tuple[Any, Info]:
         k, smaller = self._last - step, on.smaller

@@ -1,6 +1,5 @@
 """Request by request (Lee and Hersh): in each period at most one customer comes."""
 
-from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -47,11 +46,12 @@ class ByRequest(Market):
         by_class = (np.append(0, np.diff(row[: k + 1], prepend=0)) for k, row in enumerate(self._reaching))
         return Quantiles([np.ones(1), *by_class])
 
-    def _customers(self, keys: Luck, conditions: Luck | int) -> Sequence[Luck]:
+    def _customers(self, keys: Luck, conditions: Luck | int) -> None:
         periods = self.control.steps
-        rows = np.arange(periods) // self._phase_length * self.control.conditions + conditions
-        coming = self._coming.many(rows, keys[:, :periods])
-        return (coming, self._dearest.many(coming, keys[:, periods:])) if self._climb_cell else (coming,)
+        phases = np.arange(periods, dtype=np.int32)[:, None] // self._phase_length
+        keys[:periods] = self._coming.many(phases * self.control.conditions + conditions, keys[:periods])
+        if self._climb_cell:
+            keys[periods:] = self._dearest.many(keys[:periods], keys[periods:])
 
     def sell(self, step: int, room: Any, decision: Any, cells: Any, on: Arithmetic) -> tuple[Any, Info]:
         buys = (cells[self._climb_cell + step] <= decision) & (room > 0)

@@ -11,16 +11,30 @@ from .._model.checks import Floats
 Luck = NDArray[Any]
 """Whole numbers, with a row for each season: all that chance decides in it, whatever the actions."""
 
-KEY_BITS = 31
+KEY_BITS, FLOAT_BITS = 31, 53
 _MOST_BUCKET_BITS = 13
 _GUIDE_BITS = 18
 
 
 def draw_keys(rng: np.random.Generator, seasons: int, words: int) -> Luck:
-    """Uniform whole numbers below 2^31, two from each of a season's `words` outputs of the generator."""
-    raw = rng.integers(2**64, size=(seasons, words), dtype=np.uint64).astype("<u8", copy=False).view("<u4")
-    raw >>= 1
-    return raw.view("<i4")
+    """Uniform whole numbers below 2^31, with a column for each season: two from each of its `words` draws."""
+    bits, shape = rng.bit_generator, (seasons, words)
+    raw: Any = (
+        bits.random_raw(shape)
+        if type(bits) is np.random.PCG64
+        else rng.integers(2**64, size=shape, dtype=np.uint64)
+    )
+    keys: Luck = np.right_shift(raw.astype("<u8", copy=False).view("<u4").T, 1, order="C").view(np.int32)
+    return keys
+
+
+def draw_float_keys(rng: np.random.Generator, seasons: int, words: int) -> Luck:
+    """`rng.random`'s numbers times 2^53, with a column for each season."""
+    if type(rng.bit_generator) is not np.random.PCG64:
+        return (rng.random((seasons, words)).T * 2**FLOAT_BITS).astype(np.int64, order="C")
+    raw: Any = rng.bit_generator.random_raw((seasons, words))
+    keys: Luck = np.right_shift(raw.T, 64 - FLOAT_BITS, order="C").view(np.int64)
+    return keys
 
 
 class Quantiles:
@@ -38,7 +52,7 @@ class Quantiles:
             bounds = np.zeros(len(cdf) + 1, dtype=np.int64)
             bounds[1:] = cdf / cdf[-1] * (1 << bits)
             support = np.flatnonzero(bounds[1:] > bounds[:-1])
-            values.append(support.astype(np.int32 if bits == KEY_BITS else np.int64))
+            values.append(support.astype(np.int16 if len(pmf) <= 2**15 and bits == KEY_BITS else np.int64))
             # Each row's CDF is laid on the integers from row·2^bits, so that one search serves all rows.
             ends.append(bounds[1:][support] + (row << bits))
         self._values, self._ends, self._bits = np.concatenate(values), np.concatenate(ends), bits
@@ -54,20 +68,11 @@ class Quantiles:
         return value if value >= 0 else int(self._search(place))
 
     def many(self, rows: Any, keys: Luck) -> Luck:
-        places = np.add(keys, np.left_shift(rows, self._bits, dtype=np.int64), order="C")
-        values: Luck = self._guide.take(places >> self._shift)
+        buckets = np.add(keys >> self._shift, rows << self._bucket_bits)
+        values: Luck = self._guide.take(buckets, mode="wrap")  # None is out of range, so spare the check.
         unsure = (values.ravel() < 0).nonzero()[0]
-        values.put(unsure, self._search(places.take(unsure)))
-        return values
-
-    def of_uniforms(self, uniforms: Floats) -> Luck:
-        """Like `many`, for numbers in [0, 1) with a column for each row."""
-        buckets = (uniforms * (1 << self._bucket_bits)).astype(np.int64)
-        buckets += np.arange(uniforms.shape[1]) << self._bucket_bits
-        values: Luck = self._guide.take(buckets)
-        unsure = (values.ravel() < 0).nonzero()[0]
-        keys = (uniforms.take(unsure) * (1 << self._bits)).astype(np.int64)
-        values.put(unsure, self._search(keys + (unsure % uniforms.shape[1] << self._bits)))
+        starts = buckets.take(unsure).astype(np.int64) << self._shift
+        values.put(unsure, self._search(starts + (keys.take(unsure) & (1 << self._shift) - 1)))
         return values
 
     def _search(self, places: Any) -> Any:

@@ -1,7 +1,7 @@
 """What every market answers, and what follows from those answers alone."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, Self
 
@@ -18,7 +18,7 @@ from .table import Choices, Plan
 
 # Far above the rounding of an FFT or a long sum, and far below any difference that matters.
 TIE = 1e-10
-_KEYS_AT_ONCE = 32_768
+_KEYS_AT_ONCE = 65_536
 _LUCK_AT_ONCE = 2**24
 
 Info = dict[str, Any]
@@ -61,8 +61,8 @@ class Market(ABC):
         return Conditions(self.switches)
 
     @abstractmethod
-    def _customers(self, keys: Luck, conditions: Luck | int) -> Sequence[Luck]:
-        """The subclass's cells, in blocks of columns, from as many uniform keys."""
+    def _customers(self, keys: Luck, conditions: Luck | int) -> None:
+        """Turn uniform keys into the subclass's cells, in place. A season is a column here."""
 
     @abstractmethod
     def sell(self, step: int, room: Any, decision: Any, cells: Any, on: Arithmetic) -> tuple[Any, Info]:
@@ -91,22 +91,20 @@ class Market(ABC):
         seasons are batched, and whatever is done with them.
         """
         # Stored by cell, which is how a vector step reads it, and drawn in pieces that stay in the cache.
-        luck = np.empty((self.cells, seasons), dtype=np.int32).T
+        cells = np.empty((self.cells, seasons), dtype=np.int32)
         own, size = self._customer_cells, max(_KEYS_AT_ONCE // self.cells, 16)
         for start in range(0, seasons, size):
-            part = slice(start, start + size)
-            keys = draw_keys(rng, len(luck[part]), self._words)
+            part = slice(start, min(start + size, seasons))
+            # Each key gives way to its outcome, unless that depends on the actions.
+            keys = draw_keys(rng, part.stop - start, self._words)[: self.cells]
             conditions: Luck | int = 0
             if self.has_conditions:
                 chain = slice(own, own + self.control.steps)
                 known = None if given is None else (given[0][part], given[1][part])
-                luck[part, chain] = conditions = self.conditions.draw(keys[:, chain], known)
-            column = 0
-            for block in self._customers(keys[:, :own], conditions):
-                luck[part, column : (column := column + block.shape[1])] = block
-            if self.departure:
-                luck[part, -1] = keys[:, self.cells - 1]
-        return luck
+                keys[chain] = conditions = self.conditions.draw(keys[chain], known)
+            self._customers(keys[:own], conditions)
+            cells[:, part] = keys
+        return cells.T
 
     def replay(self, seed: np.random.SeedSequence, start: int, stop: int) -> Luck:
         """Seasons `start` to `stop` of the generator with this seed, without drawing those before."""

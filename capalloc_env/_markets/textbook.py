@@ -11,11 +11,9 @@ from .._model.cabin import Cabin
 from .._model.checks import Floats, Ints
 from .._model.problem import Problem
 from .by_class import ByClass
-from .luck import Luck, Quantiles
+from .luck import FLOAT_BITS, Luck, Quantiles, draw_float_keys
 from .table import Choices, Plan
 from .textbook_values import add_class, add_class_by_state, optimal_margins
-
-_FLOAT_BITS = 53
 
 
 class Textbook(ByClass):
@@ -31,11 +29,11 @@ class Textbook(ByClass):
 
     @cached_property
     def _demands(self) -> Quantiles:
-        return Quantiles(self.problem.pmfs, _FLOAT_BITS)
+        return Quantiles(self.problem.pmfs, FLOAT_BITS)
 
     def draw(self, rng: np.random.Generator, seasons: int, given: tuple[Any, Any] | None = None) -> Luck:
         """One of `rng.random`'s numbers for each class."""
-        return self._demands.of_uniforms(rng.random((seasons, self.cells)))
+        return self._demands.many(np.arange(self.cells)[:, None], draw_float_keys(rng, seasons, self.cells)).T
 
     def history(self, luck: Luck) -> Luck:
         return luck

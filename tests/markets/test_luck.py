@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import capalloc_env as ca
+from capalloc_env._harness.fingerprint import digest
 from capalloc_env._markets import market_of
 from capalloc_env._markets.by_class import ByClass
 from capalloc_env._markets.stream import SeasonStream
@@ -46,3 +47,22 @@ def test_the_sale_rule_on_numbers_and_on_arrays_matches_brute_force(problem, dat
     seasons = [market.record([0, *levels], row) for row in demand.tolist()]
     assert seasons == [ByClass.record(market, [0, *levels], row) for row in demand.tolist()]
     assert [revenue for *_, revenue in seasons] == expected
+
+
+@pytest.mark.parametrize("name", ["talluri-close", "everything"])
+def test_any_generator_gives_what_the_short_cut_for_the_default_does(name):
+    class Other(np.random.PCG64):
+        """The same numbers, from a type that has no short cut."""
+
+    market = market_of(ca.load_problem(name))
+    np.testing.assert_array_equal(
+        *(market.draw(np.random.Generator(kind(3)), 500) for kind in (Other, np.random.PCG64))
+    )
+
+
+def test_a_seeds_luck_is_fixed_for_good():
+    draws = [
+        market_of(ca.load_problem(name)).draw(np.random.default_rng(0), 50)
+        for name in ("everything", "everything-by-request")
+    ]
+    assert digest([luck.tolist() for luck in draws]) == "fcc727b06713"
