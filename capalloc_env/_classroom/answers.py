@@ -1,47 +1,54 @@
-"""The optimum of a round's problem, and the exact expected loss of any decision."""
+"""The optimum of a round's market, and the exact expected loss of the decisions taken in it."""
 
-import numpy as np
+from collections import defaultdict
+from collections.abc import Iterable
 
-from .._markets.textbook_values import optimal_margins
-from .._model.problem import Problem
+from .._markets.market import Market
+from .._model.checks import Floats
 from .journey import Sale
 
 
 class Answers:
-    """Lists have an entry for each decision of a flight, in the order of booking.
+    """Seats left and levels are in lattice points.
 
     Attributes:
-        levels: The optimal protection levels, in lattice points.
-        seat_values: `seat_values[step][y − 1]` is Δ(y), the value of the y-th seat to the later classes.
-        at_least: `at_least[step][d]` is P(D ≥ d). It has an entry for class 1 too.
-        expected_revenue: R*, for one flight.
+        plan, expected_revenue: The optimum, and R* for one flight.
+        following: `following[step][condition, room]` is what the optimum expects to earn after that step.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        levels, margins = zip(*optimal_margins(problem.fares, problem.pmfs), strict=True)
-        self.levels: list[int] = list(levels[:0:-1])
-        self.seat_values = list(margins[-2::-1])
-        self.at_least = [np.cumsum(pmf[::-1])[::-1] for pmf in problem.pmfs[::-1]]
-        self.expected_revenue = float(margins[-1].sum()) * problem.unit
-        self._fares, self._unit = problem.fares[::-1], problem.unit
-        self._known: dict[tuple[int, int, int], float] = {}
+    def __init__(self, market: Market) -> None:
+        self.market = market
+        self.plan, self.expected_revenue = market.optimum()
+        self.following: list[Floats] = []
+        values = market.final_values()
+        for step in reversed(range(market.control.steps)):
+            self.following.insert(0, market.conditions.expect(values))
+            values = market.values_before(step, values, self.plan)
 
-    def losses(self, sales: list[Sale]) -> list[float]:
-        """The loss of each decision among one flight's sales."""
-        decided = sales[: len(self.levels)]
-        return [self.loss(step, sale.left, sale.protected) for step, sale in enumerate(decided)]
+    def level(self, step: int, condition: int, left: int) -> int:
+        """The best level to protect."""
+        limit = self.market.control.limit
+        return int(self.plan.decide(step, condition, left + limit)) - limit
 
-    def loss(self, step: int, left: int, protected: int) -> float:
-        """V*(x) − Q*(x, p): what a decision gives up in expectation, if the later ones are optimal.
+    def worth(self, step: int, condition: int) -> Floats:
+        """Q*[room, decision]."""
+        return self.market.worth(step, condition, self.following[step][condition])
 
-        Seat y, if on offer, sells with probability P(D > x − y) and gains f − Δ(y). So the loss is
-        Σ P(D > x − y)·|f − Δ(y)| over the seats between p and the optimal level. For any policy, the
-        expected sum of a flight's losses is R* − R.
+    def losses(self, sales: Iterable[Sale]) -> dict[Sale, float]:
+        """V*(s) − Q*(s, a): what each decision gives up in expectation, if the later ones are optimal.
+
+        For any policy, the expected sum of a flight's losses is R* − R. Sales with no decision are left out.
+        Pass a whole class's at once: a table of Q* can be too large to keep, and slow to make again.
         """
-        key = (step, left, protected)
-        if key not in self._known:
-            low, high = sorted((min(protected, left), min(self.levels[step], left)))
-            chances = self.at_least[step][left - np.arange(low, high)]
-            stakes = np.abs(self._fares[step] - self.seat_values[step][low:high])
-            self._known[key] = float(chances @ stakes) * self._unit
-        return self._known[key]
+        control, groups, losses = self.market.control, defaultdict(set), {}
+        for sale in sales:
+            if sale.step < control.decided_steps:
+                groups[sale.step, sale.condition].add(sale)
+        for (step, condition), group in groups.items():
+            worth = self.worth(step, condition)
+            for sale in group:
+                row, best = worth[sale.left + control.limit], self.level(step, condition, sale.left)
+                losses[sale] = max(
+                    float(row[best + control.limit] - row[sale.protected + control.limit]), 0.0
+                )
+        return losses

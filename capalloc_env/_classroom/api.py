@@ -15,7 +15,7 @@ from .bodies import Change, Figures, Join, Move, NewLesson, NewRound, Settings
 from .catalogue import READY_LESSONS, Catalogue, summary
 from .debrief import Debrief
 from .export import round_as_csv
-from .grades import grade_sheet, graded_rounds
+from .grades import grade_sheet
 from .lesson import Lesson, Plan, Round, Student
 from .limits import RefusedError
 from .network import Site
@@ -139,14 +139,12 @@ class Api:
 
     async def export(self, key: Key, code: str, position: Position = None) -> Response:
         lesson = self._taught(key, code)
-        round_ = lesson.round_at(position)
-        await _solve([round_])
-        return Response(round_as_csv(round_, lesson.present), media_type="text/csv")
+        content = await asyncio.to_thread(round_as_csv, lesson.round_at(position), lesson.present)
+        return Response(content, media_type="text/csv")
 
     async def grades(self, key: Key, code: str) -> Response:
         lesson = self._taught(key, code)
-        await _solve(graded_rounds(lesson))
-        return Response(grade_sheet(lesson), media_type="text/csv")
+        return Response(await asyncio.to_thread(grade_sheet, lesson, lesson.present), media_type="text/csv")
 
     async def debrief(self, key: Key, code: str, position: Position = None) -> Response:
         lesson = self._school.lesson(code)
@@ -155,21 +153,26 @@ class Api:
         if round_ not in self._debriefs:
             if len(self._debriefs) >= _DEBRIEFS_KEPT:
                 del self._debriefs[next(iter(self._debriefs))]
-            flown = {other: round_.journey(other).flown for other in lesson.present}
-            work = asyncio.to_thread(Debrief, round_, flown, self._catalogue.results)
+            work = asyncio.to_thread(Debrief, round_, lesson.present, self._catalogue.results)
             self._debriefs[round_] = asyncio.create_task(work)
         debrief = await asyncio.shield(self._debriefs[round_])
         return JSONResponse(describe(lesson, round_) | debrief.view(student))
 
     async def what_if(
-        self, key: Key, code: str, step: int, fare: float, position: Position = None
+        self,
+        key: Key,
+        code: str,
+        step: int,
+        fare: float,
+        left: float | None = None,
+        position: Position = None,
     ) -> Response:
         """Each answer is a new solution, so a whole class may not ask."""
         lesson = self._school.lesson(code)
         if self._reader(key, lesson) and not lesson.solo:
             self._require_teacher(key)
         problem = _revealed(lesson.round_at(position)).plan.problem
-        return JSONResponse(await asyncio.to_thread(what_if, problem, step, fare))
+        return JSONResponse(await asyncio.to_thread(what_if, problem, step, fare, left))
 
     async def resume(self, key: Key, code: str, seen: str = "") -> Response:
         lesson = self._school.lesson(code)
@@ -223,8 +226,3 @@ def _revealed(round_: Round) -> Round:
         )
         raise RefusedError(409, cause)
     return round_
-
-
-async def _solve(rounds: list[Round]) -> None:
-    """Off the event loop, where a large problem would hold up every move."""
-    await asyncio.to_thread(lambda: [round_.answers for round_ in rounds])

@@ -29,6 +29,13 @@ def _number(typed: Typed, what: str, money: bool = False) -> float:
     return non_negative(value, what)
 
 
+def _share(typed: Typed, what: str) -> float:
+    percent = _number(typed.strip().removesuffix("%") if isinstance(typed, str) else typed, what)
+    if percent > 100:
+        raise InputError(f"{what} is {percent:g}%; the limit is 100%")
+    return round(percent / 100, 12)
+
+
 class TypedClass(_Body):
     """Demand is normal, or Poisson if it has no `sd`."""
 
@@ -36,6 +43,7 @@ class TypedClass(_Body):
     fare: Typed
     mean: Typed
     sd: Typed | None = None
+    buy_up_percent: Typed = 0
 
     def demand(self) -> dict[str, Typed]:
         mean = _number(self.mean, f"the mean demand of {self.name}")
@@ -44,9 +52,23 @@ class TypedClass(_Body):
         return {"kind": "normal", "mean": mean, "sd": _number(self.sd, f"the deviation of {self.name}")}
 
 
+class TypedOverbooking(_Body):
+    no_show_percent: Typed
+    denied_cost: Typed
+    limit: Typed
+
+    def entry(self) -> dict[str, float]:
+        return {
+            "no_show": _share(self.no_show_percent, "the percentage of no-shows"),
+            "denied_cost": _number(self.denied_cost, "the cost of a bump", money=True),
+            "limit": _number(self.limit, "the overbooking limit"),
+        }
+
+
 class Figures(_Body):
     capacity: Typed
     classes: list[TypedClass]
+    overbooking: TypedOverbooking | None = None
 
     def problem(self) -> Problem:
         return Problem(
@@ -54,6 +76,8 @@ class Figures(_Body):
             [_number(typed.fare, f"the fare of {typed.name}", money=True) for typed in self.classes],
             [typed.demand() for typed in self.classes],
             names=[typed.name for typed in self.classes],
+            buy_up=[_share(typed.buy_up_percent, f"the buy-up of {typed.name}") for typed in self.classes],
+            overbooking=self.overbooking.entry() if self.overbooking else None,
         )
 
 

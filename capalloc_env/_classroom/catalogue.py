@@ -8,7 +8,7 @@ from pathlib import Path
 
 from .._model.checks import InputError, unknown
 from .._model.problem import Problem, cabin_of
-from .._scenarios import SCENARIOS, load_problem
+from .._scenarios import ALL_SCENARIOS, HARD, SCENARIOS, load_problem
 from ..harness import load_results
 from .bodies import NewRound
 from .lesson import Plan
@@ -23,7 +23,7 @@ class Catalogue:
 
     def __init__(self, sources: Sequence[str] = (), folders: Sequence[Path] = ()) -> None:
         self.results = [load_results(folder) for folder in folders]
-        self._public = {name: load_problem(name) for name in dict.fromkeys(("two-class", *SCENARIOS))}
+        self._public = {name: load_problem(name) for name in dict.fromkeys(("two-class", *SCENARIOS, *HARD))}
         self._own: dict[str, Problem] = {}
         for source in sources:
             self._add(Path(source).name, load_problem(source))
@@ -39,6 +39,8 @@ class Catalogue:
     def problem(self, name: str, teacher: bool) -> Problem:
         problems = self.problems(teacher)
         if name not in problems:
+            if name in ALL_SCENARIOS:
+                _require_playable(name, load_problem(name))
             raise InputError(unknown("scenario", name, problems))
         return problems[name]
 
@@ -50,15 +52,20 @@ class Catalogue:
         return Plan(title, problem, chosen.mode, chosen.flights, chosen.minutes)
 
     def _add(self, name: str, problem: Problem) -> None:
-        try:
-            most_flights(problem)
-        except InputError as error:
-            raise InputError(f"{name}: {error}") from None
+        _require_playable(name, problem)
         known = self.problems(teacher=True)
         if problem not in known.values():
             self._own[f"{name} ({len(self._own) + 1})" if name in known else name] = problem
 
 
+def _require_playable(name: str, problem: Problem) -> None:
+    try:
+        most_flights(problem)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+@lru_cache(maxsize=256)
 def summary(name: str, problem: Problem) -> Json:
     """A problem as the menu shows it, and as the teacher checks it before a round."""
     return {
@@ -69,11 +76,13 @@ def summary(name: str, problem: Problem) -> Json:
         "fares": problem.fares[::-1],
         "names": problem.names[::-1],
         "demands": _demands(problem),
+        "buy_up": problem.buy_up[::-1],
+        "overbooking": problem.overbooking,
+        "conditions": [condition["name"] for condition in problem.conditions],
         "most_flights": most_flights(problem),
     }
 
 
-@lru_cache(maxsize=256)
 def _demands(problem: Problem) -> list[Json]:
     """Each class's kind of demand, with those of its parameters that are single numbers."""
     demands = [demand.to_dict(problem.unit, cabin_of(problem).points) for demand in problem.demands[::-1]]

@@ -1,16 +1,15 @@
 """A round as CSV: a row for each class that has booked on each student's flights."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from .._report.markup import as_csv
+from .journey import Sale
 from .lesson import Round, Student
-from .student_view import amount
+from .student_view import Json, amount, extras
 
-COLUMNS = (
-    *("nickname", "flight", "class", "fare", "left", "protected", "offered", "sold", "demand"),
-    *("revenue", "optimal_level", "expected_loss"),
-)
+_AMOUNTS = ("left", "protected", "offered", "sold", "demand")
+_COLUMNS = ("nickname", "flight", "class", "fare", *_AMOUNTS, "revenue", "optimal_level", "expected_loss")
 
 
 def sheet(columns: Sequence[str], rows: list[list[Any]]) -> bytes:
@@ -20,20 +19,27 @@ def sheet(columns: Sequence[str], rows: list[list[Any]]) -> bytes:
 
 
 def round_as_csv(round_: Round, students: list[Student]) -> bytes:
-    """The last two columns give the optimum away, so they stay empty until the round ends."""
-    return sheet(COLUMNS, [row for student in students for row in _rows(round_, student)])
+    """The optimal level and the loss give the answer away, so they stay empty until the round ends."""
+    booked = []
+    for student in students:
+        journey = round_.journey(student)
+        for number, sales in enumerate([*(flight.sales for flight in journey.flown), journey.boarding], 1):
+            booked += [({"nickname": student.nickname, "flight": number}, sale) for sale in sales]
+    losses = round_.answers.losses(sale for _, sale in booked) if round_.revealed else {}
+    rows = (who | _cells(round_, sale, losses.get(sale)) for who, sale in booked)
+    columns = [*_COLUMNS, *extras(round_.market)]
+    return sheet(columns, [[row.get(column) for column in columns] for row in rows])
 
 
-def _rows(round_: Round, student: Student) -> Iterator[list[Any]]:
-    cabin, journey = round_.cabin, round_.journey(student)
-    answers = round_.answers if round_.revealed else None
-    for number, sales in enumerate([*(flight.sales for flight in journey.flown), journey.boarding], 1):
-        for step, sale in enumerate(sales):
-            name, fare = cabin.names[-1 - step], cabin.fares[-1 - step]
-            verdict: list[float | None] = [None, None]
-            if answers and step < len(answers.levels):
-                loss = answers.loss(step, sale.left, sale.protected)
-                verdict = [amount(cabin, answers.levels[step]), round(loss, 8)]
-            amounts = [amount(cabin, points) for points in sale]
-            revenue = round(fare * amount(cabin, sale.sold), 8)
-            yield [student.nickname, number, name, fare, *amounts, revenue, *verdict]
+def _cells(round_: Round, sale: Sale, loss: float | None) -> Json:
+    cabin, revenue = round_.cabin, round(sale.revenue, 8)
+    cells = sale._asdict() | {name: amount(cabin, getattr(sale, name)) for name in _AMOUNTS}
+    cells |= {"class": cabin.names[-1 - sale.step], "fare": cabin.fares[-1 - sale.step]}
+    in_whole_money = revenue.is_integer() and isinstance(cells["fare"] * cabin.unit, int)
+    cells["revenue"] = int(revenue) if in_whole_money else revenue
+    if cabin.conditions:
+        cells["condition"] = cabin.conditions[sale.condition]
+    if loss is not None:
+        level = round_.answers.level(sale.step, sale.condition, sale.left)
+        cells |= {"optimal_level": amount(cabin, level), "expected_loss": round(loss, 8)}
+    return cells

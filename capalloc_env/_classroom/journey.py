@@ -1,18 +1,30 @@
-"""A way through a round's flights. Amounts are in lattice points; steps are in the order of booking."""
+"""A way through a round's flights. Amounts are in lattice points; steps are in the order of booking.
+
+The market counts room, which is the seats left plus any overbooking limit. The classroom shows seats left.
+"""
 
 from typing import NamedTuple
 
-from .._model.cabin import Cabin
+from .._markets.luck import ONE
+from .._markets.market import Market
+from .._model.cabin import Cabin, nearest_points
+from .._model.checks import InputError
 
 
 class Sale(NamedTuple):
-    """One class's turn to book."""
+    """One class's turn to book, as the market played it. The last of a flight has the departure too."""
 
+    step: int
+    condition: int
     left: int
     protected: int
     offered: int
     sold: int
     demand: int
+    bought_up: int
+    no_shows: int
+    denied: int
+    revenue: float
 
 
 class Flight(NamedTuple):
@@ -20,41 +32,57 @@ class Flight(NamedTuple):
     revenue: float
 
 
-class Journey:
-    """One player's or rival's way through a game's flights. `demand` has class 1 in the first column."""
+def checked_points(cabin: Cabin, amount: float, verb: str) -> int:
+    """A level or a number of seats left, as the nearest lattice point."""
+    limit = cabin.limit or 0
+    if not -limit <= amount <= cabin.capacity:
+        raise InputError(f"{verb} between {-limit} and {cabin.capacity:g}, not {amount:g}")
+    return int(nearest_points(amount + limit, cabin.unit, cabin.seats)) - limit
 
-    def __init__(self, cabin: Cabin, demand: list[list[int]]) -> None:
-        self._cabin, self._demand = cabin, demand
+
+class Journey:
+    """One student's or rival's. `luck` has the market's row for each flight."""
+
+    def __init__(self, market: Market, luck: list[list[int]]) -> None:
+        self._market, self._luck = market, luck
         self.moves: list[int] = []
         self.flown: list[Flight] = []
         self.boarding: list[Sale] = []
-        self.left = cabin.points
+        self.room = market.control.seats
 
     @property
     def finished(self) -> bool:
-        return len(self.flown) == len(self._demand)
+        return len(self.flown) == len(self._luck)
 
     @property
-    def next_class(self) -> int:
-        """The index of the class that books next, where class 1 is 0."""
-        return self._cabin.classes - 1 - len(self.boarding)
+    def left(self) -> int:
+        return self.room - self._market.control.limit
+
+    @property
+    def condition(self) -> int:
+        """The one in force at the next decision."""
+        return 0 if self.finished else self._market.condition(len(self.boarding), self._luck[len(self.flown)])
 
     def protect(self, points: int) -> None:
-        """Make one decision. After a flight's last, class 1 is offered all that is left and it departs."""
+        """Make one decision. After a flight's last, its other steps follow and it departs."""
+        control = self._market.control
         self.moves.append(points)
-        self._sell(min(points, self.left))
-        if self.next_class == 0:
-            self._sell(0)
-            self._depart()
+        self._step(points)
+        if len(self.boarding) == control.decided_steps:
+            while len(self.boarding) < control.steps:
+                self._step(0)
+            self.flown.append(Flight(self.boarding, sum(sale.revenue for sale in self.boarding)))
+            self.boarding, self.room = [], control.seats
 
-    def _sell(self, protected: int) -> None:
-        demand = self._demand[len(self.flown)][self.next_class]
-        offered = self.left - protected
-        sold = min(demand, offered)
-        self.boarding.append(Sale(self.left, protected, offered, sold, demand))
-        self.left -= sold
-
-    def _depart(self) -> None:
-        takings = sum(f * sale.sold for f, sale in zip(self._cabin.fares[::-1], self.boarding, strict=True))
-        self.flown.append(Flight(self.boarding, takings * self._cabin.unit))
-        self.boarding, self.left = [], self._cabin.points
+    def _step(self, points: int) -> None:
+        market, step, cells, left = self._market, len(self.boarding), self._luck[len(self.flown)], self.left
+        self.room, info = market.step(step, self.room, points + market.control.limit, cells, ONE)
+        amounts = (info["offered"], info["sales"], market.demand(step, cells))
+        offered, sold, demand = (round(amount / market.cabin.unit) for amount in amounts)
+        bought_up, no_shows, denied = (int(info.get(key, 0)) for key in ("bought_up", "no_shows", "denied"))
+        self.boarding.append(
+            Sale(
+                step, self.condition, left, min(points, left), offered, sold, demand,
+                bought_up, no_shows, denied, float(info["revenue"]),
+            )
+        )  # fmt: skip

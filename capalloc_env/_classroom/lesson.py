@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from .._markets import market_of
+from .._markets.market import Market
 from .._model.cabin import Cabin
 from .._model.problem import Problem, cabin_of
 from .answers import Answers
@@ -59,7 +61,7 @@ class Student:
 
 @dataclass(eq=False)
 class Round:
-    """`luck` has a row for each flight, and `history` for each of some flights before the round."""
+    """`luck` has the market's row for each flight, and `history` for some flights before the round."""
 
     position: int
     plan: Plan
@@ -82,16 +84,18 @@ class Round:
         return cabin_of(self.plan.problem)
 
     @cached_property
+    def market(self) -> Market:
+        return market_of(self.plan.problem)
+
+    @cached_property
     def answers(self) -> Answers:
-        return Answers(self.plan.problem)
+        return Answers(self.market)
 
     def new_journey(self) -> Journey:
-        return Journey(self.cabin, self.luck)
+        return Journey(self.market, self.luck)
 
     def journey(self, student: Student) -> Journey:
-        if student not in self._journeys:
-            self._journeys[student] = self.new_journey()
-        return self._journeys[student]
+        return self._journeys.get(student) or self._journeys.setdefault(student, self.new_journey())
 
 
 @dataclass(eq=False)

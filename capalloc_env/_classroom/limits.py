@@ -1,7 +1,8 @@
 """The classroom's limits, and the error for a request that cannot be met."""
 
+from .._markets import market_of
 from .._model.checks import InputError, whole
-from .._model.problem import Problem, cabin_of, require_textbook
+from .._model.problem import Problem, cabin_of
 
 MAX_REQUEST_BYTES = 16_384
 MAX_NICKNAME = 20
@@ -27,9 +28,13 @@ class RefusedError(Exception):
 
 def most_flights(problem: Problem) -> int:
     """The longest round on this problem. Raises if it makes no game at all."""
-    require_textbook(problem, "the game assumes")
-    cabin = cabin_of(problem)
+    cabin, control = cabin_of(problem), market_of(problem).control
+    if not control.protects:
+        raise InputError(
+            f"a game has a decision for each class, but this problem is sold {control.manner}, "
+            f"which takes {control.steps:,} decisions a flight"
+        )
     if not 2 <= cabin.classes <= MAX_CLASSES:
         raise InputError(f"a game needs 2 to {MAX_CLASSES} fare classes, not {cabin.classes}")
-    whole(cabin.points, "a game's capacity, counted in seats or units,", 1, MAX_POINTS)
-    return min(MAX_FLIGHTS, MAX_DECISIONS // (cabin.classes - 1))
+    whole(cabin.seats, "a game's capacity, counted in seats or units with any overbooking,", 1, MAX_POINTS)
+    return min(MAX_FLIGHTS, MAX_DECISIONS // control.decided_steps)

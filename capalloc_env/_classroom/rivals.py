@@ -2,33 +2,35 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
+from .._grading.score import plan_of
 from .._learning.learner import policies
 from .._learning.ledger import Ledger
 from .._learning.registry import make_learner
 from .._learning.task import Season, Task, UnsupportedError
-from .._markets.control import Protecting
-from .._markets.table import PolicyTable
+from .._markets import market_of
+from .._markets.table import Plan
 from .._model.checks import Floats, InputError
 from ..harness import Results
-from .journey import Journey
+from .journey import Flight
 from .lesson import Round
 
 _BUILT_IN = {
-    "optimal": ("The optimum", "knows the forecast"),
     "emsr-b": ("EMSR-b", "knows the forecast"),
     "van-ryzin-mcgill": ("van Ryzin–McGill", "learns as it flies"),
     "accept-all": ("Accept everyone", "protects nothing"),
 }
+_IGNORED = {"buy_up": "buy-up", "conditions": "the news", "overbooking": "no-shows"}
 
 
 class Rival(NamedTuple):
     name: str
     note: str
-    journey: Journey
+    kind: Literal["optimum", "textbook", "rule", "trained"]
+    flown: list[Flight]
 
 
 class _WatchedTask(Task):
@@ -42,25 +44,27 @@ class _WatchedTask(Task):
 
 
 def rivals(round_: Round, folders: Sequence[Results]) -> list[Rival]:
-    found = []
+    """The optimum comes first."""
+    found = [Rival("The optimum", "knows the forecast", "optimum", _fly(round_, [round_.answers.plan]))]
+    if ignored := [_IGNORED[switch] for switch in round_.market.switches.broken_assumptions]:
+        levels = market_of(round_.plan.problem.textbook()).optimum()[0].levels or []
+        flown = _fly(round_, [round_.market.control.plan_of_levels(levels)])
+        found.append(Rival("The textbook", f"ignores {', '.join(ignored)}", "textbook", flown))
     for learner, (name, note) in _BUILT_IN.items():
+        if ignored and learner == "emsr-b":  # It would be the textbook over again.
+            continue
         with suppress(UnsupportedError):
-            found.append(Rival(name, note, _fly(round_, _tables_of_learner(round_, learner))))
+            found.append(Rival(name, note, "rule", _fly(round_, _plans_of_learner(round_, learner))))
     return found + [rival for results in folders for rival in _trained(round_, results)]
 
 
-def _tables_of_learner(round_: Round, name: str) -> list[PolicyTable]:
-    learner, demand, flights = make_learner(name), np.array(round_.luck), len(round_.luck)
-    ledger = Ledger(lambda start, stop: demand[start:stop], flights)
+def _plans_of_learner(round_: Round, name: str) -> list[Plan]:
+    learner, luck, flights = make_learner(name), np.array(round_.luck), round_.plan.flights
+    ledger = Ledger(lambda start, stop: luck[start:stop], flights)
     task = _WatchedTask(round_.cabin, learner.sees, ledger, [flights], problem=round_.plan.problem)
     task.sold_under = []
     *_, final = policies(learner, task)
-    control = Protecting(round_.cabin)
-    listed: Sequence[object] = task.sold_under or [final] * flights
-    return [
-        control.table_of_plan(control.plan_of_levels(round_.cabin.level_points(levels).tolist()))
-        for levels in listed
-    ]
+    return [plan_of(round_.market, levels) for levels in task.sold_under] or [plan_of(round_.market, final)]
 
 
 def _trained(round_: Round, results: Results) -> Iterator[Rival]:
@@ -69,19 +73,18 @@ def _trained(round_: Round, results: Results) -> Iterator[Rival]:
     runs = [run for run in results.runs if run.problem in names and run.status == "done"]
     for run in {run.learner: run for run in sorted(runs, key=lambda run: -run.seed)}.values():
         seasons = run.final.seasons
-        if seasons or run.learner not in _BUILT_IN:
+        if seasons or run.learner not in (*_BUILT_IN, "optimal", "textbook"):
             with suppress(InputError):  # A policy with memory leaves no table.
-                journey = _fly(round_, [results.policy(*run.key)] * len(round_.luck))
-                yield Rival(run.learner, f"trained on {seasons:,} flights" if seasons else "", journey)
+                flown = _fly(round_, [plan_of(round_.market, results.policy(*run.key))])
+                note = f"trained on {seasons:,} flights" if seasons else ""
+                yield Rival(run.learner, note, "trained" if seasons else "rule", flown)
 
 
-def _fly(round_: Round, tables: list[PolicyTable]) -> Journey:
-    """`tables` has a policy for each flight. A stochastic one makes the same choices in every debrief."""
+def _fly(round_: Round, plans: list[Plan]) -> list[Flight]:
+    """`plans` has one for each flight, or one for all. A stochastic plan chooses alike in every debrief."""
     journey, rng = round_.new_journey(), np.random.default_rng(0)
     while not journey.finished:
-        table, state = tables[len(journey.flown)], (journey.next_class, journey.left)
-        held = table._entries[state]
-        if table.probabilities is not None:
-            held = rng.choice(held, p=table.probabilities[state])
-        journey.protect(int(round_.cabin.to_points(held)))
-    return journey
+        plan = plans[len(journey.flown) % len(plans)]
+        decision = plan.decide(len(journey.boarding), journey.condition, journey.room, rng)
+        journey.protect(int(decision) - round_.market.control.limit)
+    return journey.flown

@@ -2,49 +2,100 @@
 
 import numpy as np
 
+from .._markets import market_of
 from .._model.cabin import Cabin
-from .._model.checks import InputError, non_negative
+from .._model.checks import Floats, InputError, non_negative
 from .._model.problem import Problem, cabin_of
 from .answers import Answers
+from .journey import checked_points
 from .student_view import Json, amount
 
 _CURVE_POINTS = 200
 
 
-def rule(cabin: Cabin, answers: Answers, step: int) -> Json:
-    level, values = answers.levels[step], answers.seat_values[step]
-    edge = [seat for seat in (level, level + 1) if 1 <= seat <= cabin.points]
-    seats = sorted({*np.linspace(1, cabin.points, _CURVE_POINTS).astype(int).tolist(), *edge})
-    last = step == len(answers.levels) - 1
-    return {
-        "fare": cabin.fares[-1 - step],
-        "fare_range": _fare_range(cabin, step),
-        "level": amount(cabin, level),
-        "curve": [[amount(cabin, seat), float(f"{values[seat - 1]:.6g}")] for seat in seats],
-        "edge": [
-            {
-                "seat": amount(cabin, seat),
-                "value": float(values[seat - 1]),
-                "chance": float(answers.at_least[-1][seat]) if last else None,
-                "protect": seat <= level,
-            }
-            for seat in edge
-        ],
-    }
+class Rules:
+    """Explains each step by the value of a seat, as Littlewood does.
+
+    With buy-up no such rule holds, and the best level depends on the seats left. There a step is explained by
+    the worth of every level from one state, beside the level that would be best if nobody bought up.
+    """
+
+    def __init__(self, answers: Answers) -> None:
+        problem = answers.market.problem
+        self._answers, self._control, self._cabin = answers, answers.market.control, answers.market.cabin
+        self._unaware = Answers(market_of(problem.replace(buy_up=None))) if any(problem.buy_up) else None
+
+    def at(self, step: int, left: int) -> Json:
+        """With conditions, `cases` explains each, and the other keys the first."""
+        cases = [
+            self._worth_of_levels(self._unaware, step, condition, left)
+            if self._unaware and step < self._cabin.classes - 1
+            else self._seat_values(step, condition)
+            for condition in range(self._control.conditions)
+        ]
+        cabin = self._cabin
+        shared = {
+            "fare": cabin.fares[-1 - step],
+            "fare_range": _fare_range(cabin, step),
+            "left": amount(cabin, left),
+        }
+        return shared | cases[0] | ({"cases": cases} if cabin.conditions else {})
+
+    def _seat_values(self, step: int, condition: int) -> Json:
+        """Seat 0 and those below it are bookings beyond capacity."""
+        cabin, lowest = self._cabin, 1 - self._control.limit
+        values = np.maximum(np.diff(self._answers.following[step][condition]) / cabin.unit, 0)
+        level = self._answers.level(step, condition, cabin.points)
+        edge = [seat for seat in (level, level + 1) if lowest <= seat <= cabin.points]
+        # After the last decision one thing is at stake, so a seat's value is its chance times its price.
+        stake = cabin.fares[0] if cabin.limit is None else cabin.denied_cost
+        simple = stake and step == self._control.decided_steps - 1
+        return {
+            "level": amount(cabin, level),
+            "curve": self._curve(lowest, values, [*edge, *range(lowest, 1)]),
+            "edge": [
+                {
+                    "seat": amount(cabin, seat),
+                    "value": float(values[seat - lowest]),
+                    "chance": float(values[seat - lowest]) / stake if simple else None,
+                    "protect": seat <= level,
+                }
+                for seat in edge
+            ],
+        }
+
+    def _worth_of_levels(self, unaware: Answers, step: int, condition: int, left: int) -> Json:
+        limit = self._control.limit
+        worth = self._answers.worth(step, condition)[left + limit, : left + limit + 1]
+        level, naive = (
+            min(answers.level(step, condition, left), left) for answers in (self._answers, unaware)
+        )
+        return {
+            "level": level,
+            "naive_level": naive,
+            "gain": max(float(worth[level + limit] - worth[naive + limit]), 0.0),
+            "curve": self._curve(-limit, worth, [level, naive]),
+        }
+
+    def _curve(self, first: int, values: Floats, needed: list[int]) -> list[list[float]]:
+        spread = np.linspace(first, first + len(values) - 1, _CURVE_POINTS).astype(int).tolist()
+        return [
+            [amount(self._cabin, x), float(f"{values[x - first]:.6g}")] for x in sorted({*spread, *needed})
+        ]
 
 
-def what_if(problem: Problem, step: int, fare: float) -> Json:
+def what_if(problem: Problem, step: int, fare: float, left: float | None) -> Json:
     """The rule of a step, if the class that books in it paid `fare`."""
-    cabin = cabin_of(problem)
-    if not 0 <= step < cabin.classes - 1:
+    cabin, control = cabin_of(problem), market_of(problem).control
+    if not 0 <= step < control.decided_steps:
         raise InputError(f"a flight has no decision {step}")
     low, high = _fare_range(cabin, step)
     if not low <= non_negative(fare, "the fare") <= high:
         raise InputError(f"the fare must be between {low:g} and {high:g}, not {fare:g}")
     fares = problem.fares
     fares[-1 - step] = fare
-    changed = problem.replace(fares=fares)
-    return rule(cabin_of(changed), Answers(changed), step)
+    points = cabin.points if left is None else checked_points(cabin, left, "the seats left must be")
+    return Rules(Answers(market_of(problem.replace(fares=fares)))).at(step, points)
 
 
 def _fare_range(cabin: Cabin, step: int) -> tuple[float, float]:

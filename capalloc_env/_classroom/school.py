@@ -9,10 +9,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._markets import market_of
-from .._model.checks import InputError, whole
+from .._model.checks import whole
 from .._model.problem import Problem
 from . import limits
 from .codes import digest, new_code
+from .journey import checked_points
 from .lesson import Clock, Lesson, Plan, Round, Status, Student
 from .limits import RefusedError
 from .roll import Roll
@@ -117,9 +118,7 @@ class School:
 
     def move(self, round_: Round, student: Student, number: int, amount: float) -> None:
         """Make the student's decision `number`, counted from 0. Sending it again changes nothing."""
-        journey, points = round_.journey(student), int(round_.cabin.to_points(amount))
-        if not 0 <= amount <= round_.cabin.capacity:
-            raise InputError(f"protect between 0 and {round_.cabin.capacity:g}, not {amount:g}")
+        journey, points = round_.journey(student), checked_points(round_.cabin, amount, "protect")
         if number < len(journey.moves):
             if journey.moves[number] != points:
                 raise RefusedError(409, "that decision has been made already")

@@ -1,7 +1,7 @@
 """Skill parted from luck, and the order of merit."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
@@ -22,11 +22,21 @@ class Score(NamedTuple):
     skill: float | None
 
 
-def score(answers: Answers, flown: Sequence[Flight]) -> Score:
-    best, revenue = answers.expected_revenue, fmean(flight.revenue for flight in flown)
-    loss = fmean(sum(answers.losses(flight.sales)) for flight in flown)
-    skill = round(1 - loss / best, 12) if best else None
-    return Score(len(flown), revenue, round(loss, 8), revenue + loss - best, skill)
+class Judge:
+    """Scores any of the flights that it was made with."""
+
+    def __init__(self, answers: Answers, journeys: Iterable[Sequence[Flight]]) -> None:
+        self.best = answers.expected_revenue
+        self.loss = answers.losses(sale for flown in journeys for flight in flown for sale in flight.sales)
+
+    def losses(self, flight: Flight) -> list[float]:
+        return [self.loss[sale] for sale in flight.sales if sale in self.loss]
+
+    def score(self, flown: Sequence[Flight]) -> Score:
+        revenue = fmean(flight.revenue for flight in flown)
+        loss = fmean(sum(self.losses(flight)) for flight in flown)
+        skill = round(1 - loss / self.best, 12) if self.best else None
+        return Score(len(flown), revenue, round(loss, 8), revenue + loss - self.best, skill)
 
 
 def ranks(keys: Sequence[tuple[float, ...]]) -> list[int]:

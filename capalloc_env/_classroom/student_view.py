@@ -1,26 +1,20 @@
 """All that a student is told during a round. Lists are in the order of booking, and in the user's units.
 
-It depends on no other student and on no demand that the student has yet to meet.
+It depends on no other student and on no luck that the student has yet to meet.
 """
 
-import math
 import zlib
 from functools import lru_cache
-from itertools import accumulate
 from typing import Any
 
-import numpy as np
-
-from .._markets.convolution import add_demand
+from .._markets.market import Market
 from .._model.cabin import Cabin
-from .._model.checks import Floats
+from .._model.problem import own_pmf
 from .journey import Sale
 from .lesson import Lesson, Round, Student
+from .outlook import outlook
 
 Json = dict[str, Any]
-
-_MOST_BARS = 40
-_QUANTILES = (0.1, 0.25, 0.5, 0.75, 0.9)
 
 
 def version(lesson: Lesson, student: Student) -> str:
@@ -32,25 +26,26 @@ def version(lesson: Lesson, student: Student) -> str:
 
 def student_view(lesson: Lesson, student: Student) -> Json:
     round_ = lesson.rounds[lesson.current]
-    journey = round_.journey(student)
+    journey, fields = round_.journey(student), ["protected", "offered", "sold", *extras(round_.market)]
+    if round_.plan.mode != "sales":
+        fields.append("demand")
     progress = {
         "version": version(lesson, student),
         "nickname": student.nickname,
         "name": student.name,
         "move": len(journey.moves),
         "left": amount(round_.cabin, journey.left),
-        "boarding": [_sale(round_, sale) for sale in journey.boarding],
+        "condition": journey.condition,
+        "boarding": _sales(round_.cabin, journey.boarding, fields),
         "flown": [
-            {"revenue": flight.revenue, "sales": [_sale(round_, sale) for sale in flight.sales]}
-            for flight in journey.flown
+            {"revenue": f.revenue, "sales": _sales(round_.cabin, f.sales, fields)} for f in journey.flown
         ],
     }
-    return describe(lesson, round_) | _outlook(round_) | progress
+    return describe(lesson, round_) | outlook(round_, journey.condition) | progress
 
 
 def describe(lesson: Lesson, round_: Round) -> Json:
     """What everyone may know. The scenario's name is left out, because it would give the demand away."""
-    cabin = round_.cabin
     return {
         "code": lesson.code,
         "lesson": lesson.name,
@@ -65,44 +60,47 @@ def describe(lesson: Lesson, round_: Round) -> Json:
         "seconds": round_.clock.seconds_left,
         "mode": round_.plan.mode,
         "flights": round_.plan.flights,
+    } | terms(round_.market, with_odds=round_.plan.mode == "forecast" or round_.revealed)
+
+
+@lru_cache(maxsize=64)
+def terms(market: Market, with_odds: bool) -> Json:
+    """The flight on sale. A class's demand is counted up to its `most`. The odds are part of a forecast."""
+    cabin, problem = market.cabin, market.problem
+    odds = {
+        "no_show": market.departure and market.departure.no_show,
+        "buy_up": problem.buy_up[::-1],
+        "conditions": market.conditions.chances.tolist(),
+        "persistence": problem.persistence,
+    }
+    return {
         "capacity": cabin.capacity,
         "unit": cabin.unit,
-        "classes": [{"name": n, "fare": f} for n, f in zip(cabin.names, cabin.fares, strict=True)][::-1],
+        "classes": [
+            {"name": name, "fare": fare, "most": amount(cabin, len(own_pmf(problem, k, 0)) - 1)}
+            for k, (name, fare) in enumerate(zip(cabin.names, cabin.fares, strict=True))
+        ][::-1],
+        "steps": market.control.decided_steps,
+        "overbooking": market.departure and {"limit": cabin.limit, "denied_cost": cabin.denied_cost},
+        "buy_up": any(problem.buy_up),
+        "conditions": cabin.conditions,
+        "odds": odds if with_odds else None,
     }
+
+
+@lru_cache(maxsize=64)
+def extras(market: Market) -> list[str]:
+    """The fields of a sale that only some markets have."""
+    reported = [*market.blank_info(with_demand=False), *(["condition"] if market.has_conditions else [])]
+    return [name for name in ("condition", "bought_up", "no_shows", "denied") if name in reported]
 
 
 def amount(cabin: Cabin, points: int) -> float:
     return round(points * cabin.unit, 12)
 
 
-@lru_cache(maxsize=32)
-def _outlook(round_: Round) -> Json:
-    """Kept, or it would be much of a move's cost. `later` is the demand of all the classes still to come."""
-    if round_.plan.mode == "forecast":
-        pmfs = round_.plan.problem.pmfs
-        return {
-            "forecast": [_forecast(round_.cabin, pmf) for pmf in pmfs[::-1]],
-            "later": [_forecast(round_.cabin, pmf) for pmf in accumulate(pmfs[:-1], add_demand)][::-1],
-        }
-    if round_.plan.mode == "demand":
-        return {"history": [round_.cabin.to_units(flight[::-1]) for flight in round_.history]}
-    return {}
-
-
-def _sale(round_: Round, sale: Sale) -> Json:
-    shown = {"protected": sale.protected, "offered": sale.offered, "sold": sale.sold}
-    if round_.plan.mode != "sales":
-        shown["demand"] = sale.demand
-    cabin = round_.cabin
-    return shown if cabin.unit == 1 else {name: amount(cabin, points) for name, points in shown.items()}
-
-
-def _forecast(cabin: Cabin, pmf: Floats) -> Json:
-    cdf = np.cumsum(pmf)
-    top = min(int(cdf.searchsorted(0.999)) + 1, cabin.points)
-    width = math.ceil((top + 1) / _MOST_BARS)
-    return {
-        "quantiles": cabin.to_units(cdf.searchsorted(_QUANTILES)),
-        "width": amount(cabin, width),
-        "chances": np.add.reduceat(pmf[: top + 1], np.arange(0, top + 1, width)).round(4).tolist(),
-    }
+def _sales(cabin: Cabin, sales: list[Sale], fields: list[str]) -> list[Json]:
+    shown = [{name: getattr(sale, name) for name in fields} for sale in sales]
+    if cabin.unit == 1:
+        return shown
+    return [{k: v if k == "condition" else amount(cabin, v) for k, v in sale.items()} for sale in shown]

@@ -75,13 +75,14 @@ def plan_the_lesson(teacher, see):
     first.get_by_label("Fare", exact=True).first.fill("400,50")
     see(teacher, "€400.50")
     first.get_by_label("Flights", exact=True).fill("2")
+    second.get_by_label("Scenario").select_option("no-shows")
     second.get_by_label("Flights", exact=True).fill("1")
     press(teacher, "Create the lesson")
     see(teacher, "Students join at")
     return teacher.url[-5:]
 
 
-def test_a_lesson_of_two_rounds_with_a_reconnect_and_a_restart(serve, visit, see):
+def test_a_lesson_of_two_rounds_one_with_overbooking_a_reconnect_and_a_restart(serve, visit, see):
     server = serve()
     teacher = visit(f"{server.url}/teacher#{server.secret}", LAPTOP)
     code = plan_the_lesson(teacher, see)
@@ -146,12 +147,23 @@ def test_a_lesson_of_two_rounds_with_a_reconnect_and_a_restart(serve, visit, see
     press(teacher, "On to Round 2")
     see(taps, "Your rounds")
     press(teacher, "Start")
-    for page in (keys, taps):
-        for name in "QMB":
-            type_and_enter(page, f"Sell to {name}", "50" if page is keys and name == "Q" else "0")
-        see(page, "has departed")
+    see(wall, "overbook")
+    for name in "QMBY":
+        type_and_enter(keys, f"Sell to {name}", "25" if name == "Y" else "-25")
+        type_and_enter(taps, f"Sell to {name}", "0")
+    see(keys, "did not show up")
+    see(taps, "Nobody was bumped")
+    moves = download(teacher, "Export the moves")
+    assert [row["protected"] for row in moves if row["nickname"] == "Keys"] == ["-25"] * 4
     press(teacher, "End the round")
-    leaf_through(wall, see, "Standings, by skill", "Was the top earner", "that sales hid")
+    pages = (
+        "ignores no-shows",
+        "Was the top earner",
+        "that sales hid",
+        "Who was bumped",
+        "best to overbook by 18",
+    )
+    leaf_through(wall, see, *pages, "Extra booking 19")
     rows = download(teacher, "Grade sheet")
     assert [(row["name"], row["nickname"], row["flights_finished"]) for row in rows] == [
         ("", MARKUP, "3"),
@@ -173,3 +185,19 @@ def test_one_person_plays_alone(serve, visit, see):
     see(page, "has departed")
     press(page, "See the debrief")
     see(page, "Your decisions gave up $0 of that")
+
+
+def test_one_person_plays_a_market_with_every_switch(serve, visit, see):
+    page = visit(serve().url, PHONE)
+    page.get_by_text("No class?").click()
+    page.get_by_label("Scenario").select_option("everything")
+    page.get_by_label("Flights", exact=True).fill("1")
+    press(page, "Play alone")
+    see(page, "35% will pay $499 for M")
+    for name in "QMBY":
+        type_and_enter(page, f"Sell to {name}", "" if name != "Q" else "100")
+    type_and_enter(page, "See the debrief")
+    pages = ("Your result", "The textbook", "Who was bumped", "Who bought up", "should follow the news")
+    leaf_through(page, see, *pages, "Your choices")
+    page.get_by_label("Class", exact=True).select_option("When Q books")
+    see(page, "Closing a fare can earn more")

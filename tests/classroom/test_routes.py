@@ -1,32 +1,9 @@
-from itertools import product
-
-import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import capalloc_env as ca
-from capalloc_env._classroom import answers, journey, nicknames, school
-from capalloc_env._model.problem import cabin_of
+from capalloc_env._classroom import nicknames, school
 
 ANN, BOB = "a" * 32, "b" * 32
-
-
-@given(st.integers(0, 99), st.lists(st.integers(0, 4), min_size=2, max_size=2))
-def test_expected_losses_add_up_to_the_gap_to_the_optimum(seed, levels):
-    """The identity E[Σ losses] = R* − R, with the expectation taken over every demand."""
-    rng = np.random.default_rng(seed)
-    demands = [dict(enumerate(rng.dirichlet(np.ones(5)))) for _ in range(3)]
-    problem = ca.Problem(4, rng.integers(1, 99, 3), demands, arrival="as_listed")
-    key, total = answers.Answers(problem), 0
-    for demand in product(range(5), repeat=3):
-        flight = journey.Journey(cabin_of(problem), [demand])
-        for level in levels[::-1]:
-            flight.protect(level)
-        chance = np.prod([pmf[d] for pmf, d in zip(problem.pmfs, demand, strict=True)])
-        total += chance * sum(key.losses(flight.flown[0].sales))
-    gap = ca.solve(problem).expected_revenue - ca.evaluate(problem, levels).expected_revenue
-    assert total == pytest.approx(gap, abs=1e-8)
 
 
 @pytest.mark.parametrize("mode", ["forecast", "demand", "sales"])

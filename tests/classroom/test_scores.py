@@ -28,7 +28,7 @@ def test_a_student_sees_everyone_as_a_dot_and_the_top_earner_by_name(room):
     room.change(status="ended")
     debrief = room.read("/debrief", "0" * 32)
     # With 100 of each class at the door, p protected earn 100·p + 60·(100 − p).
-    assert [revenue for _, revenue, _ in debrief["everyone"]] == [6000 + 40 * BEST] * 6 + [9800, 10000]
+    assert [dot["revenue"] for dot in debrief["everyone"]] == [6000 + 40 * BEST] * 6 + [9800, 10000]
     assert [(p["name"], p["rank"]) for p in debrief["players"] if p["top_earner"]] == [("s7", 8)]
     assert "s6" not in str(debrief)
 

@@ -1,5 +1,6 @@
 """What is kept, and that it comes back."""
 
+import csv
 import json
 import shutil
 import signal
@@ -64,6 +65,19 @@ def test_format_1_gives_every_answer_that_version_0_1_0_gave(sample, start):
     assert room("a" * 32, "POST", f"{paused}/moves", number=2, protect=4).json()["move"] == 3
     room(room.secret, "PATCH", ended, restore=3)
     assert room.read(f"{ended}/player", "c" * 32)["move"] == 3
+
+
+def test_a_database_of_format_2_opens(sample, start):
+    """Luck is stored as the market draws it, so this also guards the layout of a market's row."""
+    sample("format-2.sql")
+    room = start()
+    room.path += "/" + room.read()["games"][0]["code"]
+    board = room.read("?private=true")
+    assert (board["lesson"], board["currency"], board["round"]) == ("Monday", "€", 2)
+    assert (board["status"], round(board["seconds"]), board["roll"][0]["name"]) == ("paused", 300, "Ann Lee")
+    assert room.sheet("/csv?round=1") == list(
+        csv.DictReader((HERE / "format-2.csv").read_text("utf-8").splitlines())
+    )
 
 
 def layout(path):

@@ -58,6 +58,12 @@ def test_a_problem_file_is_offered_to_the_teacher_alone(capalloc):
     assert "lone.toml: a game needs 2 to" in capalloc("class", "--problem", "lone.toml").err
 
 
+def test_a_problem_sold_request_by_request_is_refused_with_the_reason(capalloc):
+    assert (
+        "sold request by request, which takes 30 decisions" in capalloc("class", "--problem", "lee-hersh").err
+    )
+
+
 def test_the_welcome_says_which_database_it_opened(capalloc, monkeypatch, tmp_path):
     monkeypatch.setattr("uvicorn.Server.run", lambda *_: None)
     path = tmp_path.resolve() / "capalloc-class.db"

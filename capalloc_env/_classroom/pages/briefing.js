@@ -1,7 +1,7 @@
 // The rules of a round, for a student's phone and for the projector.
 import { swatch } from "./cabin.js";
 import { h } from "./dom.js";
-import { count, isPractice, noun, price, seats } from "./words.js";
+import { count, isPractice, list, noun, odds, price, seats } from "./words.js";
 
 const MOST_FARES_LISTED = 6;
 const KNOWN = {
@@ -18,6 +18,27 @@ function fares(game) {
   return all.map((fare, i) => [i > 0 && ", then ", fare]);
 }
 
+function overbooking({ overbooking: { limit, denied_cost }, odds: known }) {
+  return [
+    `${known ? odds(known.no_show) + " of" : "Some"} bookings do not show up, and still pay. So you may `,
+    h("strong", {}, "overbook"),
+    ` by up to ${limit}. Each passenger left without a seat is bumped, and costs you ${price(denied_cost)}.`,
+  ];
+}
+
+const buyUp = () => [
+  "Some of those whom you turn away ",
+  h("strong", {}, "buy up"),
+  ": they pay the next fare.",
+];
+
+function news({ conditions, odds: known }) {
+  const holds =
+    known?.persistence === 1 ? "It holds for the whole flight." : "It may change as the classes book.";
+  const names = conditions.length > MOST_FARES_LISTED ? "" : `: ${list(conditions, "disjunction")}`;
+  return ["Demand follows the ", h("strong", {}, "news"), `${names}. You hear it before you choose. `, holds];
+}
+
 export function briefing(game) {
   const flights = isPractice(game)
     ? "one practice flight, which does not count"
@@ -30,11 +51,14 @@ export function briefing(game) {
       h("strong", {}, "protect"),
       ": to keep back for those who book later. Too few, and you turn them away. Too many, and you fly part empty.",
     ],
+    game.overbooking && overbooking(game),
+    game.buy_up && buyUp(),
+    game.conditions.length > 0 && news(game),
     [KNOWN[game.mode], !game.solo && " Everyone meets the same passengers."],
-  ];
+  ].filter(Boolean);
   return h(
     "ul",
-    { class: "briefing" },
+    { class: `briefing points-${points.length}` },
     points.map((point) => h("li", {}, point)),
   );
 }

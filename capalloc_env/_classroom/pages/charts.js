@@ -3,7 +3,7 @@ import { h, svg } from "./dom.js";
 import { number } from "./words.js";
 
 function ticks(low, high, whole) {
-  const rough = (high - low) / 5;
+  const rough = (high - low) / 6;
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = Math.max([1, 2, 5, 10].find((digit) => digit * power >= rough) * power, whole ? 1 : 0);
   const first = Math.ceil(low / step);
@@ -20,7 +20,8 @@ export function span(values, least = 1) {
 }
 
 // `draw` is given the drawing functions and returns the marks. Without a `yLabel` there is no y axis.
-export function chart({ title, xLabel, yLabel, whole, width = 360, height = 260, ...ranges }, draw) {
+// `names` take the place of the numbers 0, 1, 2… on the x axis.
+export function chart({ title, xLabel, yLabel, names, whole, width = 360, height = 260, ...ranges }, draw) {
   const [[x0, x1], [y0, y1]] = [ranges.x, ranges.y];
   const yTicks = yLabel ? ticks(y0, y1) : [];
   const left = 12 + 7 * Math.max(0, ...yTicks.map((value) => number(value).length));
@@ -55,7 +56,8 @@ export function chart({ title, xLabel, yLabel, whole, width = 360, height = 260,
     { viewBox: `0 0 ${width} ${height}`, class: "chart", role: "img", "aria-label": title },
     yTicks.map((value) => [rule(value, "grid"), text(left - 6, y(value) + 4, "end", number(value))]),
     yLabel && text(0, 12, "start", yLabel),
-    ticks(x0, x1, whole).map((value) => text(x(value), floor + 15, "middle", number(value))),
+    names?.map((name, place) => text(x(place), floor + 15, "middle", name)) ??
+      ticks(x0, x1, whole).map((value) => text(x(value), floor + 15, "middle", number(value))),
     xLabel && text((left + right) / 2, height - 3, "middle", xLabel),
     rule(y0, "axis"),
     draw(pen),

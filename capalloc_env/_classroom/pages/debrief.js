@@ -1,11 +1,12 @@
 // The debrief, as tabs: for a student, for the teacher and for the projector.
 import { choices, hiddenDemand } from "./choices.js";
 import { card, h, put } from "./dom.js";
+import { bumps, buyUp, news } from "./ideas.js";
 import { rule } from "./rule.js";
 import { skillAndLuck, standings, yours } from "./standings.js";
 
 // With `ask`, which fetches from the lesson's routes, the rule has its "what if?" control.
-export function debrief(data, { leaders = 10, focus = false, ask = null } = {}) {
+export function debrief(data, { rows = 15, focus = false, ask = null } = {}) {
   // A tab about one class at a time: the steps that it offers, and the one that it opens at.
   function stepped(steps, step, page) {
     const onchange = (event) => ((step = steps[event.target.selectedIndex]), draw());
@@ -19,13 +20,18 @@ export function debrief(data, { leaders = 10, focus = false, ask = null } = {}) 
   const hidden = (step) =>
     data.demand[step].reduce((total, { wanted, sold }) => total + wanted - sold, 0) * data.classes[step].fare;
   const mostHidden = classes.reduce((most, step) => (hidden(step) >= hidden(most) ? step : most));
+  // The last decision has the simplest rule, but buy-up and the news matter most at the first.
+  const telling = data.overbooking || !(data.buy_up || data.conditions.length) ? decisions.at(-1) : 0;
   const tabs = [
     data.yours.length > 0 && ["You", () => yours(data)],
-    ["Standings", () => standings(data, leaders)],
+    ["Standings", () => standings(data, rows)],
     data.ranked > 1 && ["Skill or luck", () => skillAndLuck(data)],
     flown && data.mode === "sales" && ["Hidden demand", stepped(classes, mostHidden, hiddenDemand)],
-    flown && ["Choices", stepped(decisions, decisions.at(-1), choices)],
-    ["The rule", stepped(decisions, decisions.at(-1), rule)],
+    flown && data.overbooking && ["Bumped", () => bumps(data)],
+    flown && data.buy_up && ["Buy-up", () => buyUp(data)],
+    flown && data.conditions.length > 0 && ["The news", stepped(decisions, 0, news)],
+    flown && ["Choices", stepped(decisions, telling, choices)],
+    ["The rule", stepped(decisions, telling, rule)],
   ].filter(Boolean);
   const node = h("div", { class: "debrief" });
   let current = 0;

@@ -5,7 +5,22 @@ import { card, figure, figures, form, h, hint, narrow, put, row, table } from ".
 import { glance, outlook } from "./outlook.js";
 import { picker } from "./picker.js";
 import { timer } from "./timer.js";
-import { isPractice, laterClasses, money, noun, number, orMore, price, seats, sum } from "./words.js";
+import {
+  asShown,
+  bookings,
+  count,
+  isLast,
+  isPractice,
+  laterClasses,
+  lowest,
+  money,
+  noun,
+  number,
+  orMore,
+  price,
+  seats,
+  sum,
+} from "./words.js";
 
 const DOUBLE_TAP_MS = 400;
 
@@ -19,57 +34,104 @@ function header(game, flight) {
     "header",
     { class: "bar" },
     h("strong", {}, isPractice(game) ? "Practice" : `Flight ${flight} of ${game.flights}`),
-    h("bdi", {}, game.nickname),
+    h("bdi", { class: game.seconds !== null && "spare" }, game.nickname),
     timer(),
     h("span", { title: "Earned so far" }, money(earned(game))),
   );
 }
 
-function bookings(game, sales) {
-  const seen = game.mode !== "sales";
-  const refused = ({ demand, sold, offered }) =>
-    seen ? number(demand - sold) + orMore(game, demand) : sold === offered ? "unknown" : "0";
-  return table(
-    ["Class", "Fare", "Offered", "Sold", "Turned away"],
-    sales.map((sale, step) => {
-      const { name, fare } = game.classes[step];
-      return row([
-        [swatch(game, step), name],
-        price(fare),
-        number(sale.offered),
-        number(sale.sold),
-        refused(sale),
-      ]);
-    }),
+function ledger(game, sales) {
+  const refused = ({ demand, sold, offered }, step) =>
+    game.mode !== "sales"
+      ? number(demand - sold) + orMore(game, step, demand)
+      : sold === offered
+        ? "unknown"
+        : "0";
+  const ifBuyUp = (cell) => (game.buy_up ? [cell] : []);
+  const line = (sale, step) => {
+    const { name, fare } = game.classes[step];
+    const amounts = [
+      number(sale.offered),
+      number(sale.sold),
+      refused(sale, step),
+      ...ifBuyUp(sale.bought_up),
+    ];
+    return row([[swatch(game, step), name], price(fare), ...amounts]);
+  };
+  return h(
+    "div",
+    { class: "ledger" },
+    table(
+      ["Class", "Fare", "Offered", "Sold", "Turned away", ...ifBuyUp("Of those, bought up")],
+      sales.map(line),
+    ),
   );
 }
 
 export function record(game) {
   const list = (amounts) => amounts.join(" · ");
   const sold = ({ sold, offered }) => number(sold) + (sold === offered ? "*" : "");
-  const rows = game.flown.map(({ sales, revenue }, i) =>
-    row([
-      i + 1,
-      list(sales.slice(0, -1).map((sale) => number(sale.protected))),
-      list(sales.map(sold)),
-      money(revenue),
-    ]),
-  );
+  const news = (sales) => [...new Set(sales.map(({ condition }) => game.conditions[condition]))].join(", ");
+  const columns = [
+    ["Flight", ({ sales }, i) => [i + 1, game.conditions.length > 0 && h("small", {}, news(sales))]],
+    ["Protected", ({ sales }) => list(sales.slice(0, game.steps).map((sale) => number(sale.protected)))],
+    ["Sold", ({ sales }) => list(sales.map(sold))],
+    game.buy_up && ["Bought up", ({ sales }) => sum(sales.map((sale) => sale.bought_up))],
+    game.overbooking && ["Bumped", ({ sales }) => sales.at(-1).denied],
+    ["Revenue", ({ revenue }) => money(revenue)],
+  ].filter(Boolean);
+  const rows = game.flown.map((flight, i) => row(columns.map(([, cell]) => cell(flight, i))));
   return (
     rows.length > 0 &&
     card(
       h("h2", {}, "Your flights"),
-      table(["Flight", "Protected", "Sold", "Revenue"], rows.reverse()),
+      h(
+        "div",
+        { class: "ledger" },
+        table(
+          columns.map(([name]) => name),
+          rows.reverse(),
+        ),
+      ),
       hint(
-        `Sales are in the order of booking: ${list(game.classes.map(({ name }) => name))}. A star means sold out, so more may have wanted to book.`,
+        `Lists are in the order of booking: ${list(game.classes.map(({ name }) => name))}. A star means sold out, so more may have wanted to book.`,
       ),
     )
   );
 }
 
+function situation(game, step) {
+  const left = game.left < 0 ? `Overbooked by ${-game.left}` : `${seats(game, game.left)} left`;
+  const later = game.classes.slice(step + 1).map(({ name, fare }) => `${name} at ${price(fare)}`);
+  if (!later.length) return `${left}. Then the flight departs.`;
+  return `${left}. Still to come: ${later.slice(0, 4).join(", ")}${later.length > 4 ? ", …" : "."}`;
+}
+
+function news(game) {
+  const [now, before] = [game.condition, game.boarding.at(-1)?.condition ?? game.condition];
+  const change = now !== before && ` (it was ${game.conditions[before]})`;
+  return h("p", { class: "news" }, "News: ", h("strong", {}, game.conditions[now]), change);
+}
+
+// The question, what its word means, and the range of answers.
+function question(game, step) {
+  const { name } = game.classes[step];
+  if (isLast(game, step)) {
+    const meaning = `To overbook is to sell more than the ${seats(game, game.capacity)}.`;
+    return ["By how many seats do you overbook?", meaning, Math.max(-game.left, 0), -lowest(game)];
+  }
+  const meaning = `To protect is to keep back: ${name} cannot buy them.${game.overbooking ? " Below 0 is overbooking." : ""}`;
+  return [
+    `How many ${noun(game)}s do you protect for ${laterClasses(game, step)}?`,
+    meaning,
+    lowest(game),
+    game.left,
+  ];
+}
+
 export function decision(game, decide) {
   const step = game.boarding.length;
-  const { name, fare } = game.classes[step];
+  const [{ name, fare }, [words, meaning, min, max]] = [game.classes[step], question(game, step)];
   const [plane, aid, split] = [
     cabin(game, game.boarding, Math.min(step, 1)),
     glance(game),
@@ -77,36 +139,33 @@ export function decision(game, decide) {
   ];
   const id = `${game.round} ${game.move}`;
   if (draft.id !== id) draft = { id, level: game.flown.at(-1)?.sales[step].protected ?? 0 };
-  function onchange(level) {
-    draft.level = level;
+  function onchange(shown) {
+    const level = (draft.level = asShown(game, step, shown));
     plane.protect(level);
-    aid.mark(level);
+    aid.mark(shown);
     put(
       split,
-      h("span", { class: "held" }, `${number(level)} protected`),
+      h(
+        "span",
+        { class: "held" },
+        level < 0 || isLast(game, step) ? `${-level} over` : `${number(level)} protected`,
+      ),
       h("span", {}, `${number(game.left - level)} on sale to ${name}`),
     );
   }
-  const later = game.classes.slice(step + 1).map((other) => `${other.name} at ${price(other.fare)}`);
   const choice = card(
-    h("h1", {}, swatch(game, step), `${name} books now, at ${price(fare)}`),
-    hint(
-      `${seats(game, game.left)} left. Still to come: ${later.slice(0, 4).join(", ")}${later.length > 4 ? ", …" : "."}`,
-    ),
+    h("h1", { class: "turn" }, swatch(game, step), `${name} books now, at ${price(fare)}`),
+    hint(situation(game, step)),
+    game.conditions.length > 0 && news(game),
     plane.node,
     aid.node,
     form(
       { label: `Sell to ${name}`, submit: () => decide(draft.level), delay: DOUBLE_TAP_MS },
-      h(
-        "label",
-        { for: "protect", class: "question" },
-        `How many ${noun(game)}s do you protect for ${laterClasses(game, step)}?`,
-        h("small", {}, `To protect is to keep back: ${name} cannot buy them.`),
-      ),
-      picker({ min: 0, max: game.left, step: game.unit, start: draft.level, onchange }),
+      h("label", { for: "protect", class: "question" }, words, h("small", {}, meaning)),
+      picker({ min, max, step: game.unit, start: asShown(game, step, draft.level), onchange }),
       split,
     ),
-    step > 0 && bookings(game, game.boarding),
+    step > 0 && ledger(game, game.boarding),
   );
   const rules = card(h("details", {}, h("summary", {}, "The rules"), briefing(game)));
   return [
@@ -115,23 +174,36 @@ export function decision(game, decide) {
   ];
 }
 
+function atTheGate(game, booked, { no_shows, denied }) {
+  const cost = money(denied * game.overbooking.denied_cost);
+  return h(
+    "p",
+    { class: denied > 0 && "warning" },
+    `Of ${count(booked, "booking")}, ${no_shows} did not show up. `,
+    denied
+      ? h("strong", {}, `You bumped ${count(denied, "passenger")}, which cost ${cost}.`)
+      : "Nobody was bumped.",
+  );
+}
+
 export function departure(game, next) {
   const { revenue, sales } = game.flown.at(-1);
-  const sold = sum(sales.map((sale) => sale.sold));
-  const demands = sales.map(({ demand }) => demand);
+  const [booked, { no_shows = 0, denied = 0 }] = [bookings(sales), sales.at(-1)];
+  const wanted = sum(sales.map(({ demand }) => demand));
+  const more = sales.some(({ demand }, step) => orMore(game, step, demand)) ? "+" : "";
   const label = game.flown.length < game.flights ? "Next flight" : game.solo ? "See the debrief" : "Finish";
   return narrow(
     header(game, game.flown.length),
     card(
       h("h1", {}, `Flight ${game.flown.length} has departed`),
-      cabin(game, sales, 2).node,
+      cabin(game, sales, game.overbooking ? 1 : 2).node,
       figures(
         figure(money(revenue), "revenue"),
-        figure(number(game.capacity - sold), `empty ${noun(game)}s`),
-        game.mode !== "sales" &&
-          figure(number(sum(demands) - sold) + orMore(game, Math.max(...demands)), "turned away"),
+        figure(number(game.capacity - booked + no_shows + denied), `empty ${noun(game)}s`),
+        game.mode !== "sales" && figure(number(wanted - booked) + more, "got no booking"),
       ),
-      bookings(game, sales),
+      game.overbooking && atTheGate(game, booked, sales.at(-1)),
+      ledger(game, sales),
       form({ label, submit: next, delay: DOUBLE_TAP_MS, focus: true }),
     ),
   );

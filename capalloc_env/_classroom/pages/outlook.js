@@ -2,17 +2,33 @@
 import { swatch } from "./cabin.js";
 import { chart } from "./charts.js";
 import { card, h, hint, put, row, table } from "./dom.js";
-import { laterClasses, noun, number, orMore, price, seats, sum } from "./words.js";
+import {
+  count,
+  isLast,
+  laterClasses,
+  lowest,
+  noun,
+  number,
+  odds,
+  orMore,
+  price,
+  seats,
+  sum,
+} from "./words.js";
 
 const MOST_BARS = 25;
 
-const bound = (game, value) => number(value) + (orMore(game, value) && " or more");
+// Demand is counted up to `most`.
+function spread({ quantiles: [low, , , , high] }, most = Infinity) {
+  if (low === high) return "";
+  if (high >= most) return ` On 9 flights in 10, it is at least ${number(low)}.`;
+  return ` On 8 flights in 10, it is between ${number(low)} and ${number(high)}.`;
+}
 
-function sentence(game, who, { quantiles: [low, , middle, , high] }) {
-  const usual = `${who} will want about ${seats(game, middle)}${orMore(game, middle) && " or more"}`;
-  if (low === high) return `${usual}.`;
-  const range = orMore(game, high) ? `at least ${number(low)}` : `between ${number(low)} and ${number(high)}`;
-  return `${usual}. On ${orMore(game, high) ? 9 : 8} flights in 10, it is ${range}.`;
+function sentence(game, who, shape, most) {
+  const middle = shape.quantiles[2];
+  const amount = middle >= most ? `${seats(game, middle)} or more` : `about ${seats(game, middle)}`;
+  return `${who} will want ${amount}.${spread(shape, most)}`;
 }
 
 // Bars up to `level` are drawn as protected.
@@ -33,9 +49,13 @@ function bars(game, title, { width, chances }, reach, level = null) {
 }
 
 const reachOf = ({ width, chances }) => width * chances.length;
-const pastDemands = (game) => [
-  ...game.flown.map(({ sales }) => sales.map(({ demand }) => demand)).reverse(),
-  ...game.history,
+
+// Newest first. Each has the demand and the condition of every step.
+const pastFlights = (game) => [
+  ...game.flown.map(({ sales }) => sales).reverse(),
+  ...game.history.map((row, i) =>
+    row.map((demand, step) => ({ demand, condition: game.past_conditions[i][step] })),
+  ),
 ];
 
 function histogram(game, values) {
@@ -48,15 +68,21 @@ function histogram(game, values) {
 // The words and the shape of what is known of the classes still to come, taken together.
 function laterDemand(game, step) {
   const who = laterClasses(game, step) + (step < game.classes.length - 2 ? " together" : "");
-  if (game.mode === "forecast")
-    return [`Forecast: ${sentence(game, who, game.later[step])}`, game.later[step]];
+  const [most, news] = [game.capacity - lowest(game), game.conditions[game.condition]];
+  if (game.mode === "forecast") {
+    const opening = news && game.odds.persistence < 1 ? "If the news holds," : "Forecast:";
+    return [`${opening} ${sentence(game, who, game.later[step], most)}`, game.later[step]];
+  }
   if (game.mode === "demand") {
-    const totals = pastDemands(game).map((flight) => Math.min(sum(flight.slice(step + 1)), game.capacity));
-    const range = `between ${number(Math.min(...totals))} and ${bound(game, Math.max(...totals))}`;
-    return [
-      `On the last ${totals.length} flights, ${who} wanted ${range} ${noun(game)}s.`,
-      histogram(game, totals),
-    ];
+    const alike = pastFlights(game).filter((steps) => !news || steps[step].condition === game.condition);
+    if (!alike.length) return ["No earlier flight had this news."];
+    const totals = alike.map((steps) =>
+      Math.min(sum(steps.slice(step + 1).map(({ demand }) => demand)), most),
+    );
+    const [low, high] = [Math.min(...totals), Math.max(...totals)];
+    const range = `${low < high ? `${number(low)} to ` : ""}${seats(game, high)}${high >= most ? " or more" : ""}`;
+    const flights = count(totals.length, "earlier flight") + (news ? " with this news" : "");
+    return [`On ${flights}, ${who} wanted ${range}.`, histogram(game, totals)];
   }
   const sales = game.flown.at(-1)?.sales.slice(step + 1);
   if (!sales) return ["There is no forecast. Make a guess, and learn from what sells."];
@@ -64,9 +90,33 @@ function laterDemand(game, step) {
   return [`On your last flight, ${who} bought ${seats(game, sum(sales.map(({ sold }) => sold)))}${more}.`];
 }
 
+function noShows(game) {
+  const cost = `Each passenger bumped costs ${price(game.overbooking.denied_cost)}.`;
+  if (game.absent) {
+    const usual = `Forecast: of ${count(game.capacity, "booking")}, about ${game.absent.quantiles[2]} will not show up.`;
+    return [`${usual}${spread(game.absent)} ${cost}`, game.absent];
+  }
+  const seen = game.flown.slice(-5).map(({ sales }) => sales.at(-1).no_shows);
+  return [
+    `${seen.length ? `No-shows on your latest flights: ${seen.join(", ")}.` : "Some bookings will not show up."} ${cost}`,
+  ];
+}
+
+function buyUp(game, step) {
+  const [{ name }, next, chance] = [game.classes[step], game.classes[step + 1], game.odds?.buy_up[step]];
+  if (!game.buy_up || !next || chance === 0) return null;
+  return h(
+    "p",
+    { class: "aside" },
+    chance > 0 && `${name} itself wants about ${game.forecast[step].quantiles[2]}. `,
+    `Of those whom you turn away, ${chance ? `${odds(chance)} will` : "some may"} pay ${price(next.fare)} for ${next.name}.`,
+  );
+}
+
 // What stands right beside the choice. `mark` draws the chosen level on it.
 export function glance(game) {
-  const [words, shape] = laterDemand(game, game.boarding.length);
+  const step = game.boarding.length;
+  const [words, shape] = isLast(game, step) ? noShows(game) : laterDemand(game, step);
   const picture = h("div");
   return {
     node: h(
@@ -75,6 +125,7 @@ export function glance(game) {
       h("p", {}, words),
       picture,
       shape && hint("Taller bars are likelier. The line is your choice."),
+      buyUp(game, step),
     ),
     mark: (level) => shape && put(picture, bars(game, words, shape, reachOf(shape), level)),
   };
@@ -84,30 +135,44 @@ export const outlook = (game) => ({ forecast, demand: history })[game.mode]?.(ga
 
 function forecast(game) {
   const reach = Math.max(...game.forecast.map(reachOf));
-  const one = ({ name, fare }, step) =>
-    step >= game.boarding.length &&
-    h(
+  function one({ name, fare, most }, step) {
+    const shape = game.forecast[step];
+    const piled = shape.quantiles.at(-1) >= most && ` The last bar is ${number(most)} or more.`;
+    return h(
       "div",
       { class: "forecast" },
       h("h3", {}, swatch(game, step), `${name}, at ${price(fare)}`),
-      hint(sentence(game, name, game.forecast[step])),
-      bars(game, `Demand for ${name}`, game.forecast[step], reach),
+      hint(sentence(game, name, shape, most), piled),
+      bars(game, `Demand for ${name}`, shape, reach),
     );
-  return card(h("h2", {}, "The forecast, class by class"), game.classes.map(one));
+  }
+  const { persistence, conditions: chances } = game.odds;
+  const afresh = game.conditions.map((name, i) => `${name} ${odds(chances[i])}`).join(", ");
+  return card(
+    h("h2", {}, "The forecast, class by class"),
+    game.conditions.length > 0 &&
+      hint(
+        `This is for the present news, ${game.conditions[game.condition]}.`,
+        persistence < 1 &&
+          ` After each class the news stays with a chance of ${odds(persistence)}. Otherwise it is drawn afresh: ${afresh}.`,
+      ),
+    game.classes.map(one).slice(game.boarding.length),
+  );
 }
 
 function history(game) {
-  const line = (demands, i) =>
-    row([
-      i < game.flown.length ? game.flown.length - i : "earlier",
-      ...demands.map((demand) => number(demand) + orMore(game, demand)),
-    ]);
+  const cell = ({ demand, condition }, step) => [
+    number(demand) + orMore(game, step, demand),
+    game.conditions.length > 0 && h("small", {}, game.conditions[condition]),
+  ];
+  const line = (steps, i) =>
+    row([i < game.flown.length ? game.flown.length - i : "earlier", ...steps.map(cell)]);
   return card(
     h("h2", {}, "Past demand"),
     hint("How many wanted to book, whether or not they could."),
     table(
       ["Flight", ...game.classes.map(({ name }, step) => [swatch(game, step), name])],
-      pastDemands(game).map(line),
+      pastFlights(game).map(line),
     ),
   );
 }

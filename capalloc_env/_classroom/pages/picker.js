@@ -15,7 +15,8 @@ function read(text) {
 export function picker({ min, max, step, start, onchange }) {
   const box = h("input", {
     id: "protect",
-    inputmode: step % 1 ? "decimal" : "numeric",
+    // A phone's number pad has no minus.
+    inputmode: min < 0 ? "text" : step % 1 ? "decimal" : "numeric",
     autocomplete: "off",
     required: true,
     // On a phone, focus would raise the keyboard over the cabin.

@@ -6,7 +6,7 @@ import { badge, finished, follow, gamePath, localWarning, progress, signIn } fro
 import { timer } from "./timer.js";
 import { count, hasDebrief, isPractice, signed, title } from "./words.js";
 
-const LEADERS = 10;
+const LEADERS = 9;
 const NAMES_SHOWN = 30;
 
 function invitation(board) {
@@ -65,7 +65,7 @@ function leaderboard(board) {
   return [
     h("h1", {}, isPractice(board) ? "Practice, which does not count" : "Leaderboard"),
     table(["Player", "Flights", "Lead"], rows),
-    hint("Lead: revenue per flight above the class's average. Finishers come first."),
+    hint("Lead: revenue per flight above the class's average."),
     h(
       "p",
       { class: "progress" },
@@ -96,5 +96,5 @@ follow(api, async (board) => {
   // A latecomer who joins must not throw the debrief back to its first page.
   const state = [board.round, ...board.players.filter(({ flown }) => flown).map(({ id }) => id)].join();
   if (reviewed !== (reviewed = state))
-    show(debrief(await ask(`/debrief?round=${board.round}`), { leaders: 5, focus: true, ask }));
+    show(debrief(await ask(`/debrief?round=${board.round}`), { rows: 10, focus: true, ask }));
 });

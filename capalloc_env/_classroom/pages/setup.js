@@ -1,6 +1,6 @@
 // The form for one round, for the teacher or for one player alone.
 import { field, h, hint, put, row, table } from "./dom.js";
-import { MODES, number, price, seats } from "./words.js";
+import { MODES, list, number, odds, price, seats } from "./words.js";
 
 const TYPING_MS = 300;
 const EXAMPLE = {
@@ -10,10 +10,17 @@ const EXAMPLE = {
     { name: "Economy", fare: 150, mean: 90, sd: 20 },
   ],
 };
+const OVERBOOKING = {
+  no_show_percent: ["No-shows, %", 10],
+  denied_cost: ["Bump cost", 800],
+  limit: ["Limit", 20],
+};
 const PARAMETERS = { sd: "deviation" };
 
 // A flight as the server understood it.
 export function flightTable(flight) {
+  const { overbooking, conditions } = flight;
+  const climb = (chance) => (chance ? `; ${odds(chance)} buy up` : "");
   const demand = ({ kind, ...numbers }) =>
     [
       kind,
@@ -23,8 +30,17 @@ export function flightTable(flight) {
     h("p", {}, `${seats(flight, flight.capacity)}, with the classes in the order of booking:`),
     table(
       ["Class", "Fare", "Demand"],
-      flight.names.map((name, i) => row([name, price(flight.fares[i]), demand(flight.demands[i])])),
+      flight.names.map((name, i) =>
+        row([name, price(flight.fares[i]), demand(flight.demands[i]) + climb(flight.buy_up[i])]),
+      ),
     ),
+    overbooking &&
+      h(
+        "p",
+        {},
+        `${odds(overbooking.no_show)} do not show up. Overbooking goes up to ${overbooking.limit}, and a bump costs ${price(overbooking.denied_cost)}.`,
+      ),
+    conditions.length > 0 && h("p", {}, `The news scales this demand: ${list(conditions, "disjunction")}.`),
   ];
 }
 
@@ -39,12 +55,16 @@ function typedFigures(api, start) {
       amount("Fare", fare),
       amount("Mean demand", mean),
       amount("Standard deviation", sd, false),
+      amount("Buy-up, %", null, false),
       h("button", { type: "button", "aria-label": "Remove this class", onclick: remove }, "×"),
     ]);
     return node;
   }
   const capacity = amount("Seats", start.capacity);
-  const classes = table(["Class", "Fare", "Mean demand", "Std dev.", ""], start.classes.map(line));
+  const classes = table(
+    ["Class", "Fare", "Mean demand", "Std dev.", "Buy-up, %", ""],
+    start.classes.map(line),
+  );
   const [body, echo] = [classes.querySelector("tbody"), h("div", { class: "echo", role: "status" })];
   const add = h(
     "button",
@@ -52,10 +72,35 @@ function typedFigures(api, start) {
     "Add a class",
   );
   function readClass(node) {
-    const [name, fare, mean, sd] = Array.from(node.querySelectorAll("input"), (input) => input.value);
-    return { name, fare, mean, sd: sd.trim() || null };
+    const [name, fare, mean, sd, buyUp] = Array.from(node.querySelectorAll("input"), (input) => input.value);
+    return {
+      name,
+      fare,
+      mean,
+      sd: sd.trim() || null,
+      buy_up_percent: (climbing.checked && buyUp.trim()) || 0,
+    };
   }
-  const read = () => ({ capacity: capacity.value, classes: Array.from(body.rows, readClass) });
+  const terms = Object.entries(OVERBOOKING).map(([key, [label, value]]) => [
+    key,
+    label,
+    amount(label, value, false),
+  ]);
+  const termsNode = h(
+    "div",
+    { class: "pair", hidden: true },
+    terms.map(([, label, input]) => field(label, input)),
+  );
+  const climbing = h("input", { type: "checkbox", onchange: () => classes.classList.toggle("with-buy-up") });
+  classes.classList.add("typed");
+  const overbook = h("input", { type: "checkbox", onchange: () => (termsNode.hidden = !overbook.checked) });
+  const read = () => ({
+    capacity: capacity.value,
+    classes: Array.from(body.rows, readClass),
+    overbooking: overbook.checked
+      ? Object.fromEntries(terms.map(([key, , input]) => [key, input.value]))
+      : null,
+  });
   let latest;
   function changed() {
     clearTimeout(latest);
@@ -72,7 +117,18 @@ function typedFigures(api, start) {
     "The lowest fare books first. Demand is normal, or Poisson if you leave its deviation empty.",
   );
   return {
-    node: h("div", { oninput: changed }, field("Seats", capacity), classes, add, note, echo),
+    node: h(
+      "div",
+      { oninput: changed },
+      field("Seats", capacity),
+      classes,
+      add,
+      note,
+      h("label", { class: "option" }, climbing, "Some of those turned away buy up to the next fare"),
+      h("label", { class: "option" }, overbook, "Allow overbooking"),
+      termsNode,
+      echo,
+    ),
     read,
     changed,
   };

@@ -3,13 +3,31 @@ import { chart, roomy, slide, span } from "./charts.js";
 import { figure, figures, h, hint, lead, row, table } from "./dom.js";
 import { count, money, number, percent, signed, sum } from "./words.js";
 
-export function standings(data, leaders) {
+// How the best of the trained agents did against the textbook, whichever way it went.
+function contest({ rivals }) {
+  const textbook = rivals.find(({ kind }) => kind === "textbook");
+  const [agent] = rivals.filter(({ kind }) => kind === "trained").sort((a, b) => a.loss - b.loss);
+  if (!textbook || !agent) return null;
+  const gap = agent.revenue - textbook.revenue;
+  return h(
+    "p",
+    { class: "news" },
+    "On your own flights, the trained agent ",
+    h("strong", {}, agent.name),
+    ` earned ${money(Math.abs(gap))} a flight ${gap < 0 ? "less" : "more"} than the textbook.`,
+  );
+}
+
+export function standings(data, most) {
+  const leaders = Math.max(most - data.rivals.length, 3);
   const shown = data.players.filter((player, place) => place < leaders || player.you || player.top_earner);
   // Rivals stand among those who flew the most flights. The others follow, in their rank.
-  const most = shown[0]?.flights;
+  const longest = shown[0]?.flights;
   const entries = [
-    ...[...shown.filter(({ flights }) => flights === most), ...data.rivals].sort((a, b) => a.loss - b.loss),
-    ...shown.filter(({ flights }) => flights < most),
+    ...[...shown.filter(({ flights }) => flights === longest), ...data.rivals].sort(
+      (a, b) => a.loss - b.loss,
+    ),
+    ...shown.filter(({ flights }) => flights < longest),
   ];
   const notes = (entry) => [
     entry.note,
@@ -33,9 +51,10 @@ export function standings(data, leaders) {
     );
   return [
     h("h1", {}, "Standings, by skill"),
+    contest(data),
     h(
       "div",
-      { class: entries.length > 10 && "long" },
+      { class: entries.length > 9 && "long" },
       table(["Per flight", "Skill", "Expected loss", "Luck", "Revenue"], entries.map(line)),
     ),
     hint(
@@ -53,9 +72,9 @@ export function skillAndLuck(data) {
   ];
   const frame = {
     title: "Each player's skill against their revenue",
-    x: span([100, ...data.everyone.map(([loss]) => skill(loss))]),
+    x: span([100, ...data.everyone.map(({ loss }) => skill(loss))]),
     y: span(
-      data.everyone.map(([, revenue]) => revenue),
+      data.everyone.map(({ revenue }) => revenue),
       data.expected_revenue / 100 || 1,
     ),
     xLabel: "Skill, %",
@@ -67,7 +86,7 @@ export function skillAndLuck(data) {
     pen.label(skill(player.loss), player.revenue, words, kind, below),
   ];
   const picture = chart(frame, (pen) => [
-    data.everyone.map(([loss, revenue, flights]) =>
+    data.everyone.map(({ loss, revenue, flights }) =>
       pen.dot(skill(loss), revenue, 5, flights < best.flights ? "hollow" : "crowd"),
     ),
     me && me !== best && me !== earner && mark(pen, me, "own", "you", true),
@@ -94,17 +113,11 @@ export function skillAndLuck(data) {
       name(earner),
       ` earned ${money(earner.revenue)} a flight, with decisions that gave up ${money(earner.loss)}.`,
     ),
-    !same &&
-      h(
-        "p",
-        {},
-        name(best),
-        ` earned ${money(best.revenue)}, and gave up only ${money(best.loss)}. Over many more flights, those decisions would earn more.`,
-      ),
+    !same && h("p", {}, name(best), ` earned ${money(best.revenue)}, and gave up only ${money(best.loss)}.`),
     h("p", {}, "A choice can suit the passengers who happened to come, and still be the worse bet."),
     hint(
       "Each dot is a player. ",
-      data.everyone.some(([, , flights]) => flights < best.flights) &&
+      data.everyone.some(({ flights }) => flights < best.flights) &&
         "A hollow one flew fewer flights, so its revenue does not compare.",
     ),
   );
@@ -116,7 +129,7 @@ export function yours(data) {
     row([`Flight ${i + 1}`, "", "", money(sum(flight.losses)), money(flight.revenue)], { class: "group" }),
     flight.losses.map((loss, step) =>
       row([
-        `from ${data.classes[step].name}`,
+        data.classes[step].name,
         number(flight.protected[step]),
         number(flight.best[step]),
         money(loss),
@@ -142,6 +155,7 @@ export function yours(data) {
       `Perfect play expects ${money(data.expected_revenue)} a flight. Your decisions gave up ${money(me.loss)} of that, and chance ${me.luck < 0 ? "took" : "added"} ${money(Math.abs(me.luck))}.`,
       me.share !== null && ` You earned ${percent(me.share)} of what perfect play did on the same flights.`,
     ),
-    table(["Decision", "You protected", "Best", "Expected loss", "Revenue"], flights),
+    table(["Class", "You protected", "Best", "Expected loss", "Revenue"], flights),
+    data.overbooking && hint("A level below 0 is overbooking."),
   ];
 }

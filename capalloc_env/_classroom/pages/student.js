@@ -67,7 +67,7 @@ function wait(words, ...rest) {
   const score = figures(
     figure(money(earned(game)), "earned"),
     figure(money(earned(game) / flights), "a flight"),
-    figure(`${flights} of ${game.flights}`, "flights"),
+    figure(`${flights}/${game.flights}`, "flights"),
   );
   show(
     narrow(

@@ -31,19 +31,28 @@ export const seats = (game, value) => count(value, noun(game));
 export const mean = (values) => sum(values) / values.length;
 export const sum = (values) => values.reduce((total, value) => total + value, 0);
 
-// The model counts demand only up to capacity.
-export const orMore = (game, demand) => (demand >= game.capacity ? "+" : "");
+// The model counts a class's demand only as far as it can make a difference.
+export const orMore = (game, step, demand) => (demand >= game.classes[step].most ? "+" : "");
+export const odds = (chance) => `${digits(100 * chance, 1)}%`;
+export const list = (words, type = "conjunction") => new Intl.ListFormat("en", { type }).format(words);
+export const bookings = (sales) => sum(sales.map(({ sold, bought_up = 0 }) => sold + bought_up));
+
+// The last class has a decision only with overbooking. Its level of −5 is shown as overbooking by 5.
+export const isLast = (game, step) => step === game.classes.length - 1;
+export const asShown = (game, step, level) => (isLast(game, step) ? 0 - level : level);
+export const lowest = (game) => 0 - (game.overbooking?.limit ?? 0);
+export const action = (level) => (level < 0 ? `overbook by ${number(-level)}` : `protect ${number(level)}`);
 
 export function laterClasses(game, step) {
   const names = game.classes.slice(step + 1).map(({ name }) => name);
-  return names.length > 3 ? `the ${names.length} later classes` : new Intl.ListFormat("en").format(names);
+  return names.length > 3 ? `the ${names.length} later classes` : list(names);
 }
 
 export const label = (game) => game.rounds[game.round].label;
 export const isPractice = (game) => game.rounds[game.round].practice;
 export const hasDebrief = ({ status, practice }) => status === "ended" && !practice;
 export const title = (game) =>
-  [game.lesson || "Fill the flight", game.rounds.length > 1 && label(game)].filter(Boolean).join(" · ");
+  [game.rounds.length > 1 && label(game), game.lesson || "Fill the flight"].filter(Boolean).join(" · ");
 
 export const MODES = {
   forecast: ["The demand forecast", "How likely each demand is, and who was turned away."],
