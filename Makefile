@@ -5,7 +5,8 @@ LOWEST := .venv-lowest
 .PHONY: run test test-lowest lint leaderboard setup
 
 run: setup
-	$(BIN)/capalloc bench
+	$(BIN)/capalloc bench --problem talluri-close --problem everything \
+		$(addprefix --learner ,optimal textbook emsr-b accept-all sampled van-ryzin-mcgill fitted-dp ppo)
 
 test: setup
 	$(BIN)/pytest -n 2
@@ -18,6 +19,7 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 # RESULTS holds a results folder for each suite: full, hard and requests.
 RESULTS ?= capalloc-results

@@ -24,7 +24,7 @@ Many = list[str] | None
 
 def bench(
     suite: Annotated[
-        str, typer.Option(help="quick or full. It supplies whatever is not given below.")
+        str, typer.Option(help="quick, full, hard or requests. It supplies whatever is not given below.")
     ] = "quick",
     problem: Annotated[
         Many, typer.Option(help="A scenario's name or a problem file. Repeat for more.")

@@ -34,7 +34,8 @@ def bench(
     Args:
         problems: What `load_problem` takes: one, a list, or a mapping from names to them.
         learners: What `make_learner` takes: one, a list, or a mapping from names to them.
-        suite: "quick" or "full". It supplies whichever of problems, learners, seasons and seeds is None.
+        suite: "quick", "full", "hard" or "requests". It supplies whichever of problems, learners, seasons and
+            seeds is None.
         seasons: Every learner's budget.
         seeds: How many seeds, counted from 0, or the seeds themselves.
         jobs: The number of local processes.

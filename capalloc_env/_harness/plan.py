@@ -8,7 +8,7 @@ from typing import Any
 
 from .._learning.registry import default_name, make_learner
 from .._model.checks import InputError, unknown, whole
-from .._scenarios import SCENARIOS, load_problem
+from .._scenarios import HARD, REQUESTS, SCENARIOS, load_problem
 from .job import Job, identify
 
 MAX_SEASONS = 10**9
@@ -31,9 +31,16 @@ _MORE_LEARNERS = (
     *("marginal-gradient", "kaplan-meier", "emsr-b-em", "emsr-b-naive"),
     *("q-learning", "a2c", "dqn", "sac"),
 )
+_HARD_LEARNERS = (*_QUICK_LEARNERS, *_MORE_LEARNERS, "textbook", "emsr-b-adjusted", "fitted-dp")
+_REQUEST_LEARNERS = (
+    *("optimal", "textbook", "accept-all", "best-fixed", "emsr-b", "emsr-b-adjusted", "fitted-dp"),
+    *("q-learning", "ppo", "a2c", "dqn"),
+)
 SUITES = {
     "quick": Suite(("talluri-close", "gallego-poisson"), _QUICK_LEARNERS, seeds=5, seasons=None),
     "full": Suite(SCENARIOS, _QUICK_LEARNERS + _MORE_LEARNERS, seeds=15, seasons=20_000),
+    "hard": Suite(HARD, _HARD_LEARNERS, seeds=15, seasons=20_000),
+    "requests": Suite(REQUESTS, _REQUEST_LEARNERS, seeds=5, seasons=5000),
 }
 
 

@@ -31,7 +31,7 @@ def draw_keys(rng: np.random.Generator, seasons: int, words: int) -> Luck:
 def draw_float_keys(rng: np.random.Generator, seasons: int, words: int) -> Luck:
     """`rng.random`'s numbers times 2^53, with a column for each season."""
     if type(rng.bit_generator) is not np.random.PCG64:
-        return (rng.random((seasons, words)).T * 2**FLOAT_BITS).astype(np.int64, order="C")
+        return np.ascontiguousarray(rng.random((seasons, words)).T * 2**FLOAT_BITS, dtype=np.int64)
     raw: Any = rng.bit_generator.random_raw((seasons, words))
     keys: Luck = np.right_shift(raw.T, 64 - FLOAT_BITS, order="C").view(np.int64)
     return keys

@@ -32,10 +32,12 @@ def test_help_list_and_solve_load_nothing_heavy():
     assert out.endswith("\n[]\n")
 
 
-def test_the_list_holds_the_whole_full_suite(capalloc):
+def test_the_list_holds_every_suites_learners(capalloc):
     listed = capalloc("list", "--json").json
     assert [row["name"] for row in listed["scenarios"]][:14] == list(ca.SCENARIOS)
-    assert {row["name"] for row in listed["learners"]} == {*SUITES["full"].learners, "sb3"}
+    assert {row["name"] for row in listed["learners"]} == {"sb3"}.union(
+        *(suite.learners for suite in SUITES.values())
+    )
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it caps the address space")

@@ -134,3 +134,25 @@ def test_a_seed_still_gives_the_scores_in_the_sample():
     fresh = ca.bench("small-cabin", "sampled", seasons=10, seeds=1).records()
     assert [row["regret"] for row in fresh] == pytest.approx([row["regret"] for row in stored])
     assert [row["protection_levels"] for row in fresh] == [row["protection_levels"] for row in stored]
+
+
+def test_a_folder_of_format_1_becomes_format_2_only_with_a_switch_and_keeps_its_runs(tmp_path):
+    folder = shutil.copytree(SAMPLE, tmp_path / "a")
+    for problem, version in (("two-class", 1), ("event", 2), ("tight", 2)):
+        results = ca.bench(problem, "optimal", seeds=1, out=folder)
+        assert json.loads((folder / "results.json").read_text())["format"] == version
+    assert [run for run in results.runs if run.problem == "small-cabin"] == ca.load_results(SAMPLE).runs
+
+
+@pytest.mark.filterwarnings("ignore:the folder's earlier runs used")
+def test_the_sample_of_format_2_opens_whole_and_resumes_in_other_processes(tmp_path):
+    sample = ca.load_results(SAMPLE.with_name("results-format-2"))
+    for run in sample.runs:
+        regraded = ca.evaluate(sample.problems[run.problem], sample.policy(*run.key))
+        assert regraded.revenue_ratio == pytest.approx(run.final.revenue_ratio)
+    folder = shutil.copytree(sample.folder, tmp_path / "a")
+    for path in folder.glob("runs/*optimal*"):
+        path.unlink()
+    resumed = ca.bench(sample.problems, ["optimal", "accept-all"], seeds=1, jobs=2, out=folder)
+    assert [(run.key, run.table) for run in resumed.runs] == [(run.key, run.table) for run in sample.runs]
+    assert len(sample.runs) == 4

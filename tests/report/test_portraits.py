@@ -102,9 +102,7 @@ def test_the_report_on_new_markets_with_a_learner_that_skips_one_and_one_that_lo
     html = ca.report(results, tmp_path).read_text("utf-8")
     assert "<b>sampled</b> was skipped on <b>requests</b>" in html
     assert "<b>$rush$" not in html and "Condition: &lt;b&gt;$rush$" in html
-    assert all(
-        (tmp_path / f"figures/policies-{stem}.pdf").is_file() for stem in ("01-blocks", "02-requests")
-    )
+    assert all((tmp_path / f"figures/policies-{stem}.pdf").is_file() for stem in ("01-blocks", "02-requests"))
     rows = list(csv.DictReader((tmp_path / "tables/losses.csv").read_text("utf-8-sig").splitlines()))
     assert {row["condition"] for row in rows} == {"'=calm", "<b>$rush$"}
     for name, problem in problems.items():
