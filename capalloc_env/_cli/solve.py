@@ -10,7 +10,6 @@ import typer
 
 from .._grading.solution import Solution
 from .._grading.solution import solve as find_optimum
-from .._learning.registry import installed
 from .._model.checks import InputError
 from .._model.problem import Problem, switches_of
 from .._report import portrait_tables, wording
@@ -72,7 +71,7 @@ def solve(
 
 
 def _heuristics(problem: Problem, names: tuple[str, ...]) -> list[Run]:
-    runs = bench(problem, [name for name in names if name in installed()], seeds=1).runs
+    runs = bench(problem, names, seeds=1).runs
     for run in runs:
         if run.status == "failed":
             tell(f"Warning: {run.learner} is left out: {run.reason}")

@@ -162,7 +162,9 @@ def _only(drawn: int, all_of: int, what: str) -> str:
 
 
 def _ticks(limits: tuple[float, float]) -> list[float]:
-    ticks = MaxNLocator(4, steps=[1, 2, 5, 10], integer=True).tick_values(*limits)
+    ticks = MaxNLocator(4 if 1 <= limits[1] < 1000 else 2, steps=[1, 2, 5, 10], integer=True).tick_values(
+        *limits
+    )
     return [float(tick) for tick in ticks if limits[0] <= tick <= limits[1]]
 
 
@@ -180,7 +182,9 @@ def _draw_frame(axes: Axes, tile: _Tile, design: _Design, *, first: bool, last: 
         axes.text(0, middle, design.y_label, rotation=90, va="center", size=SMALL)
     if last:
         for tick, x in zip(across, tile.x(across), strict=True):
-            axes.text(x, bottom + 0.04, digits(tick, 8), ha="center", va="top", size=SMALL, c=GREY)
+            text = digits(tick, 8)
+            clear_of_the_next = min(x, right + _GAP / 2 - widest([text]) / 2)
+            axes.text(clear_of_the_next, bottom + 0.04, text, ha="center", va="top", size=SMALL, c=GREY)
         axes.text(
             tile.left + tile.width / 2,
             bottom + 1.35 * LINE,
