@@ -41,7 +41,8 @@ class Quantiles:
     """The inverse CDFs of several distributions, each known by its row. A key is a uniform below 2^bits.
 
     A binary search for every key would be most of a vector step's cost. A guide table answers at once for
-    each thin slice of the keys that holds a single value, and only the rest are searched.
+    each thin slice of the keys that holds a single value, and only the rest are searched. The table is made
+    only once it would have paid for itself, since it is most of the memory of a flight that is seldom sold.
     """
 
     def __init__(self, pmfs: Iterable[Floats], bits: int = KEY_BITS) -> None:
@@ -58,16 +59,29 @@ class Quantiles:
         self._values, self._ends, self._bits = np.concatenate(values), np.concatenate(ends), bits
         self._bucket_bits = min(max(_GUIDE_BITS - len(ends).bit_length(), 0), _MOST_BUCKET_BITS)
         self._shift = bits - self._bucket_bits
-        edges = np.arange((len(ends) << self._bucket_bits) + 1) << self._shift
+        self._slices, self._searched = len(ends) << self._bucket_bits, 0
+        self._guide: Any = None
+
+    def _guide_pays(self, keys: int) -> bool:
+        """Counts keys that are about to be searched, and makes the guide once they outnumber its slices."""
+        self._searched += keys
+        if self._searched < self._slices:
+            return False
+        edges = np.arange(self._slices + 1) << self._shift
         first, last = self._search(edges[:-1]), self._search(edges[1:] - 1)
         self._guide = np.where(first == last, first, -1)
+        return True
 
     def one(self, row: int, key: int) -> int:
         place = (row << self._bits) + key
+        if self._guide is None and not self._guide_pays(1):
+            return int(self._search(place))
         value: int = self._guide.item(place >> self._shift)
         return value if value >= 0 else int(self._search(place))
 
     def many(self, rows: Any, keys: Luck) -> Luck:
+        if self._guide is None and not self._guide_pays(keys.size):
+            return np.asarray(self._search(keys + np.left_shift(rows, self._bits, dtype=np.int64)))
         buckets = np.add(keys >> self._shift, rows << self._bucket_bits)
         values: Luck = self._guide.take(buckets, mode="wrap")  # None is out of range, so spare the check.
         unsure = (values.ravel() < 0).nonzero()[0]

@@ -7,6 +7,7 @@ import capalloc_env as ca
 from capalloc_env._harness.fingerprint import digest
 from capalloc_env._markets import market_of
 from capalloc_env._markets.by_class import ByClass
+from capalloc_env._markets.luck import Quantiles
 from capalloc_env._markets.stream import SeasonStream
 from oracles import any_levels, path_revenue, small_problems
 
@@ -66,3 +67,18 @@ def test_a_seeds_luck_is_fixed_for_good():
         for name in ("everything", "everything-by-request")
     ]
     assert digest([luck.tolist() for luck in draws]) == "fcc727b06713"
+
+
+def test_the_guide_table_changes_no_answer():
+    keys = np.random.default_rng(0).integers(2**31, size=(300, 4), dtype=np.int32)
+
+    def answers(quantiles):
+        one_by_one = [[quantiles.one(row, key) for row, key in enumerate(some)] for some in keys.tolist()]
+        return [one_by_one, quantiles.many(np.arange(4), keys)]
+
+    quantiles = Quantiles(ca.load_problem("talluri-close").pmfs)
+    searched = answers(quantiles)
+    assert quantiles._guide is None
+    quantiles.many(0, np.arange(100_000))
+    assert quantiles._guide is not None
+    np.testing.assert_array_equal(searched + answers(quantiles), [searched[0]] * 4)
