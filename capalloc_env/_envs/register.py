@@ -31,6 +31,9 @@ def register_envs() -> None:
             # The environment itself refuses a step before a reset, so that wrapper would only cost time.
             order_enforce=False,
         )
+    gym.register(
+        "CapacityAllocationFamily-v0", "capalloc_env.envs:CapacityAllocationFamilyEnv", order_enforce=False
+    )
 
 
 def make_sb3_vec_env(

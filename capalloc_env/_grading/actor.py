@@ -12,7 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._envs.codec import Codec
+from .._envs.flight import FlightCodec
+from .._markets import market_of
 from .._model.checks import InputError, Ints
+from .._model.problem import Problem
 from .layers import normalizers, normalizing, stack_of
 from .quiet import generators_kept
 from .wrappers import survey
@@ -29,8 +32,8 @@ _IF_IT_SAMPLES = (
 _IF_CHANCES_VARY = "If its probabilities do not follow from the observation alone, score it with simulate()"
 
 
-def pair_up(env: Any, act: Any) -> tuple[Codec, Callable[[Any], Any], Any]:
-    """The codec beneath `env`, what its wrappers do to an observation, and the policy to ask.
+def pair_up(env: Any, act: Any, problem: Problem | None) -> tuple[Codec, Callable[[Any], Any], Any]:
+    """The codec beneath `env` on `problem`, what its wrappers do to an observation, and the policy to ask.
 
     Raises where the grade would not be that of playing through `env`, and warns where it may not be.
     """
@@ -57,7 +60,24 @@ def pair_up(env: Any, act: Any) -> tuple[Codec, Callable[[Any], Any], Any]:
         warnings.warn(
             f"{doubt}. The grade is that of the environment without it", stacklevel=_callers_depth()
         )
-    return found.codec, normalizing(layers), act
+    return _codec_on(problem, found.codec), normalizing(layers), act
+
+
+def _codec_on(problem: Problem | None, codec: Codec) -> Codec:
+    """A family has one for each flight. Any other environment's serves the problems with its states."""
+    if isinstance(codec, FlightCodec):
+        if problem is None:
+            raise InputError("a table is for one flight, and a family has many: name one with problem=")
+        return codec.layout.flight(problem).codec
+    if problem is not None:
+        controls = codec.control, market_of(problem).control
+        theirs, ours = ((type(c), c.shape, c.decisions, c.limit) for c in controls)
+        if theirs != ours:
+            raise InputError(
+                "the policy's environment has other classes or another capacity than the problem, "
+                "or other conditions, periods or overbooking"
+            )
+    return codec
 
 
 def check_repeatable(

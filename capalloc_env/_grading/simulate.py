@@ -21,6 +21,7 @@ class WithMemory:
 
     Attributes:
         env: The environment that it acts in, in any form. Its wrappers are checked as by `tabulate`.
+            A family is played on the problem that is given to `simulate`.
         act: Anything with Stable-Baselines3's `predict`, which is handed back its `state`; or a function
             from a batch of observations to a batch of actions. It is called once for each step of a batch
             of seasons. If it has a `reset()` method, that is called before each batch.
@@ -45,13 +46,7 @@ def estimate(grader: Grader, policy: WithMemory, seasons: int, rng: np.random.Ge
         raise InputError("simulate() takes WithMemory(env, act). Levels and tables are graded by evaluate()")
     whole(seasons, "seasons", 2)
     market, losses = grader.market, []
-    codec, prepare, act = pair_up(policy.env, policy.act)
-    theirs, ours = ((type(c), c.shape, c.decisions, c.limit) for c in (codec.control, market.control))
-    if theirs != ours:
-        raise InputError(
-            "the policy's environment has other classes or another capacity than the problem, "
-            "or other conditions, periods or overbooking"
-        )
+    codec, prepare, act = pair_up(policy.env, policy.act, grader.problem)
     for start in range(0, seasons, market.seasons_at_once):
         luck = market.draw(rng, min(market.seasons_at_once, seasons - start))
         losses.append(

@@ -11,13 +11,16 @@ from numpy.typing import NDArray
 from .._envs.codec import Codec, Observation
 from .._markets.table import Plan, PolicyTable
 from .._model.checks import Floats, InputError, Ints
+from .._scenarios import ProblemLike, load_problem
 from .actor import check_repeatable, pair_up
 
 _STATES_AT_ONCE = 65_536
 _MAX_STOCHASTIC_CELLS = 50_000_000
 
 
-def tabulate(env: Any, act: Any, *, stochastic: bool = False) -> PolicyTable:
+def tabulate(
+    env: Any, act: Any, *, stochastic: bool = False, problem: ProblemLike | None = None
+) -> PolicyTable:
     """A policy's action in every state, as a table that `evaluate` grades exactly.
 
     Args:
@@ -26,11 +29,12 @@ def tabulate(env: Any, act: Any, *, stochastic: bool = False) -> PolicyTable:
             Stable-Baselines3's `predict`, which is asked for its deterministic action.
         stochastic: Grade the policy as it samples. A function then returns a row of probabilities over
             the discrete actions for each observation; a PPO or A2C model is asked for its own.
+        problem: For a family, the flight to act on, listed or not. Give `evaluate` the same one.
 
     Raises `InputError` where playing through `env` would give another grade, as when a wrapper changes
     actions or the function samples. Warns of a wrapper that it cannot check.
     """
-    codec, prepare, act = pair_up(env, act)
+    codec, prepare, act = pair_up(env, act, None if problem is None else load_problem(problem))
     control, states = codec.control, math.prod(codec.control.shape)
     if stochastic:
         _check_stochastic(codec, states)

@@ -16,6 +16,7 @@ import gymnasium as gym
 from gymnasium.vector import SyncVectorEnv, VectorEnv
 
 from .._envs.codec import Codec
+from .._envs.flight import FlightCodec
 from .._envs.shell import free_stream
 from .._model.checks import InputError
 from .layers import in_each_worker, is_base, is_harmless, is_remote, masks_of, normalizers, stack_of
@@ -123,11 +124,13 @@ def _survey_member(env: Any, **options: Any) -> Survey:
 
 def _alike(one: Codec, other: Codec) -> bool:
     """Whether one table serves both. Fares and demand may differ, as `evaluate` is told the problem."""
-    first, second = (
-        (type(codec.control), codec.control.shape, codec.cabin.unit, codec.cabin.limit, codec.action_space())
-        for codec in (one, other)
-    )
-    return first == second
+    return _terms(one) == _terms(other)
+
+
+def _terms(codec: Codec) -> tuple[Any, ...]:
+    if isinstance(codec, FlightCodec):  # A family is graded on a named flight, not on the one now on sale.
+        return codec.layout.classes, codec.layout.conditions, codec.layout.shown, codec.layout.action_levels
+    return type(codec.control), codec.control.shape, codec.cabin.unit, codec.cabin.limit, codec.action_space()
 
 
 def _local(remote: Any) -> Any:
