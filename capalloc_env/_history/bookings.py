@@ -4,17 +4,19 @@ import warnings
 
 import numpy as np
 
+from .._files.numbers import shown
 from .._files.table import Column, check_size
 from .._files.text import fold, option
 from .._model.checks import InputError, Ints
 from .choices import NO_COLUMN
 from .class_rows import ClassRows
 from .columns import offer
+from .labels import ask_for_season, booking_labels, names_time
 from .mean_fares import mean_fares
 from .mixtures import ask_about_mixtures
 from .records import Records, titles
 from .repeats import BOOKINGS, SNAPSHOTS, booking_id
-from .seasons import ask_for_season, booking_labels, names_time, seasons_in_time
+from .seasons import seasons_in_time
 from .vocabulary import role, suggests
 
 _FEWEST_ROWS_A_SEASON = 1.5
@@ -24,12 +26,11 @@ def read_bookings(rows: ClassRows) -> Records:
     table, choices = rows.reader.table, rows.reader.choices
     labels = booking_labels(rows.spare([]), choices.season)
     for column in labels:
-        if column.empty.any():
-            advice = f"Fill it in, or leave such rows out with {option('where', f'{column.name}!=')}"
-            raise table.fault(int(column.empty.argmax()), column, f"the season is missing. {advice}")
+        rows.reader.refuse_unnamed(column, "season")
     seasons = seasons_in_time(labels, len(table.rows), stated=bool(choices.season))
     shape, spare = (int(seasons.max()) + 1, len(rows.names)), rows.spare(labels)
     check_size(*shape)
+    _refuse_snapshots(rows, spare)
     if choices.amount_column is None:
         _ask_about_amount(rows, spare, seasons)
     if choices.fares.values and not choices.fares.names and len(rows.names) > 1:
@@ -37,7 +38,6 @@ def read_bookings(rows: ClassRows) -> Records:
         raise InputError(f"bookings come in no order, so give the fares by name: {option('fares', example)}")
     if not choices.season and len(seasons) < _FEWEST_ROWS_A_SEASON * shape[0] > _FEWEST_ROWS_A_SEASON:
         raise ask_for_season(f"by {titles(labels)}, most seasons have one booking", rows.spare([]))
-    _refuse_snapshots(rows, spare)
     ask_about_mixtures(spare, seasons, labels, choices)
     _warn_of_twins(rows)
     for column in spare:
@@ -61,26 +61,38 @@ def read_bookings(rows: ClassRows) -> Records:
 def _ask_about_amount(rows: ClassRows, spare: list[Column], seasons: Ints) -> None:
     """Counting the rows is right only if no column holds the amount under a heading that is not known."""
     amount, choices = rows.amount, rows.reader.choices
-    # "Sales" may be money.
-    if amount and not (suggests(amount.name, "party") or fold(amount.name) == "sales"):
-        return
     numeric = [column for column in spare if column.holds_numbers and not names_time(column)]
     likely = [column for column in numeric if suggests(column.name, "amount", "party")]
-    likely += [amount] if amount else []
-    if not (likely or choices.rows or booking_id(rows.reader.table)):
-        unknown = [column for column in numeric if not (choices.conditions_on(column) or _is_known(column))]
+    if amount:
+        # "Sales" may be money.
+        if suggests(amount.name, "party") or fold(amount.name) == "sales":
+            raise _amount_question([*likely, amount])
+        return
+    unknown = [column for column in numeric if not (choices.conditions_on(column) or _is_known(column))]
+    parties = list(filter(_may_hold_parties, unknown))
+    if likely or 0 < len(parties) <= 2:
+        raise _amount_question(likely or parties)
+    if not (choices.rows or booking_id(rows.reader.table)):
+        # Bookings come in uneven numbers, and the rows of a table of totals do not.
         _, sizes = np.unique(seasons * (len(rows.names) + 1) + rows.classes, return_counts=True)
         if len(unknown) == 1 or len(np.unique(sizes)) <= 2:
-            likely = unknown
-    if likely:
-        raise InputError(
-            f"which column gives the amount? Choose one of{offer('amount', likely)}\n"
-            f"  --amount-column {NO_COLUMN}  (each row takes one seat or room)"
-        )
+            raise _amount_question(unknown or numeric)
+
+
+def _amount_question(likely: list[Column]) -> InputError:
+    return InputError(
+        f"which column gives the amount? Name it with --amount-column{offer('amount', likely)}\n"
+        f"  --amount-column {NO_COLUMN}  (each row takes one seat or room)"
+    )
+
+
+def _may_hold_parties(column: Column) -> bool:
+    sizes = column.commonest()[:3] if len(column.cells) < 100 else []
+    return {"1", "2"} <= set(sizes) and "0" not in map(shown, column.cells)
 
 
 def _is_known(column: Column) -> bool:
-    return suggests(column.name, "fare", "revenue", "lead", "resource", "cancellation", "detail")
+    return suggests(column.name, "fare", "revenue", "lead", "resource", "cancellation", "detail", "period")
 
 
 def _refuse_snapshots(rows: ClassRows, spare: list[Column]) -> None:

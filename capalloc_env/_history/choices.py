@@ -68,7 +68,7 @@ def parse_where(given: WhereLike) -> list[Condition]:
     return [Condition(name, equal, texts) for (name, equal), texts in values.items()]
 
 
-def filtered(table: Table, conditions: list[Condition]) -> Table:
+def matching(table: Table, conditions: list[Condition]) -> Flags:
     kept = np.ones(len(table.rows), bool)
     for condition in conditions:
         column = table.column(condition.column)
@@ -84,7 +84,7 @@ def filtered(table: Table, conditions: list[Condition]) -> Table:
         kept &= np.any(held, axis=0) == condition.equal
     if not kept.any():
         raise InputError(f"there is no row where {' and '.join(map(str, conditions))}")
-    return table.keep(kept)
+    return kept
 
 
 def rows_with(column: Column, value: str) -> Flags:

@@ -8,6 +8,7 @@ from .._files.numbers import NO_VALUE
 from .._files.table import Column, Flags
 from .._files.text import option
 from .._model.checks import InputError, Ints
+from .choices import matching
 from .columns import find_columns
 from .records import Reader, numbered_as_met
 from .vocabulary import TOTAL
@@ -22,7 +23,7 @@ class ClassRows:
     Attributes:
         names: The classes that have a fare, as first spelt.
         given_fares: NaN where the fare is to come from the `fare` column.
-        classes: Each row's place in `names`, or −1 if its class has no fare.
+        classes: Each row's place in `names`, or −1 if its class has no fare or is not wanted.
     """
 
     reader: Reader
@@ -52,25 +53,29 @@ class ClassRows:
 
 
 def class_rows(reader: Reader) -> ClassRows:
-    of_class, amount, fare = find_columns(reader.table, reader.choices)
-    if (empty := of_class.empty).any():
-        advice = f"Fill it in, or leave such rows out with {option('where', f'{of_class.name}!=')}"
-        raise reader.table.fault(int(empty.argmax()), of_class, f"the class is missing. {advice}")
-    rows = ClassRows(reader, of_class, amount, fare, [], [], of_class.groups())
-    rows = rows.keep(~of_class.where(TOTAL.fullmatch))
-    if not len(rows.classes):
+    table, choices = reader.table, reader.choices
+    of_class, amount, fare = find_columns(table, choices)
+    totals = of_class.where(TOTAL.fullmatch)
+    wanted = matching(table, choices.conditions_on(of_class)) & ~totals
+    reader.refuse_unnamed(of_class, "class", wanted)
+    if not wanted.any():
         raise InputError("the history has no seasons: there are no rows of data")
-    classes, firsts = numbered_as_met(rows.classes)
+    classes, firsts = numbered_as_met(of_class.groups()[wanted])
     if len(firsts) > _MOST_CLASS_NAMES:
         raise InputError(f"column {of_class.title} names {len(firsts):,} classes, which is too many")
-    names = [rows.of_class.text(row) for row in firsts]
-    priced = np.unique(classes[_hold_fares(rows.fare)]).tolist() if rows.fare else []
-    chosen = reader.choices.fares.choose(names, dict.fromkeys(priced, np.nan))
-    places = np.full(len(names), -1)
+    names = [of_class.text(row) for row in np.flatnonzero(wanted)[firsts]]
+    priced = np.unique(classes[_hold_fares(fare)[wanted]]).tolist() if fare else []
+    if not (priced or choices.fares.values):
+        example = option("fares", ",".join(f"{name}=..." for name in names[:4]))
+        raise InputError(f"it gives no fares. Name their column with --fare-column, or give {example}")
+    chosen = choices.fares.choose(names, dict.fromkeys(priced, np.nan))
+    places, of_row = np.full(len(names), -1), np.full(len(wanted), -1)
     places[list(chosen)] = range(len(chosen))
-    return replace(
-        rows, names=[names[k] for k in chosen], given_fares=list(chosen.values()), classes=places[classes]
+    of_row[wanted] = places[classes]
+    rows = ClassRows(
+        reader, of_class, amount, fare, [names[k] for k in chosen], list(chosen.values()), of_row
     )
+    return rows.keep(~totals)
 
 
 def _hold_fares(column: Column) -> Flags:

@@ -9,9 +9,10 @@ from .._files.table import Column, Flags, Table
 from .._files.text import fold, listing, option
 from .._model.checks import InputError
 from .choices import NO_COLUMN, Choices
+from .labels import names_time
 from .records import joint_groups
 from .repeats import are_crossed, booking_id
-from .seasons import holds_dates, names_time
+from .seasons import holds_dates
 from .vocabulary import class_and_role, is_long_header, role, suggests
 
 _MOST_OFFERED = 6
@@ -36,12 +37,15 @@ def looks_long(table: Table, choices: Choices) -> bool:
         return False
     if fare_rows(table).sum() == 1:
         return False
-    if _has_a_fare_beside_an_amount(table):
+    numeric = [column.name for column in table.columns if column.holds_numbers]
+    if "fare" in map(role, numeric) or booking_id(table) or _holding_the_fares_names(table, choices):
         return True
-    stated = [table.column(name) for name in choices.season]
-    return bool(booking_id(table) or _holding_the_fares_names(table, choices)) or any(
-        _runs_through_seasons(table, column, stated) for column in _texts(table) if column not in stated
-    )
+    # A wide table may have a class called "Net rate", but hardly beside room nights or room types.
+    has_fare, has_amount = (any(suggests(name, kind) for name in numeric) for kind in ("fare", "amount"))
+    has_class = any(suggests(column.name, "class") for column in _texts(table))
+    if has_fare + has_amount + has_class > 1:
+        return True
+    return any(_divides_the_seasons(table, labels) for labels in _likely_labels(table, choices))
 
 
 def fare_rows(table: Table) -> Flags:
@@ -96,6 +100,9 @@ def _class(table: Table, choices: Choices) -> Column:
     if len(found) == 1:
         return found[0]
     texts = sorted(_texts(table), key=lambda column: len(column.cells) == 1)
+    texts = texts or [
+        column for column in table.columns if len(column.cells) <= 10 and not names_time(column)
+    ]
     wide = "" if found else "\nIf instead each class has a column, give --fares with those columns' names"
     raise InputError(
         f"which column gives the class? Name it with --class-column{offer('class', found or texts)}{wide}"
@@ -145,26 +152,29 @@ def _holding_the_fares_names(table: Table, choices: Choices) -> list[Column]:
     ]
 
 
-def _has_a_fare_beside_an_amount(table: Table) -> bool:
-    names = [column.name for column in table.columns if column.holds_numbers]
-    return any(suggests(name, "fare") for name in names) and any(suggests(name, "amount") for name in names)
-
-
-def _runs_through_seasons(table: Table, text: Column, stated: list[Column]) -> bool:
-    """Whether a column of words divides each season's rows, or has the company that a class would have."""
-    priced = any(suggests(column.name, "amount", "fare") for column in table.columns)
-    if priced and suggests(text.name, "class"):
-        return True
+def _likely_labels(table: Table, choices: Choices) -> list[list[Column]]:
+    """Each set of columns that may name the seasons."""
+    if choices.season:
+        return [[table.column(name) for name in choices.season]]
     times = list(filter(names_time, table.columns))
-    labels = (
-        stated
-        or [column for column in times if suggests(column.name, "travel") and suggests(column.name, "date")]
-        or [column for column in times if not suggests(column.name, "other date")]
-        or times
-        or [column for column in table.columns[:1] if column is not text]
-    )
+    times = [column for column in times if not suggests(column.name, "other date")] or times
+    dates = [column for column in times if holds_dates(column) and not suggests(column.name, "period")]
+    others = [column for column in times if column not in dates and len(column.cells) < len(column.codes)]
+    return [[date, *others] for date in dates if len(date.cells) > 1] or [times or table.columns[:1]]
+
+
+def _divides_the_seasons(table: Table, labels: list[Column]) -> bool:
+    """Whether some column takes several values within a season, as a column of classes would."""
     seasons = joint_groups([column.groups() for column in labels], len(table.rows))
-    if not any(holds_dates(column) or suggests(column.name, "date") for column in labels):
-        return bool(labels) and are_crossed(seasons, text)
-    pairs = joint_groups([seasons, text.groups()], len(seasons))
-    return bool(pairs.max() + 1 >= 1.25 * (seasons.max() + 1))
+    dated = any(holds_dates(column) or suggests(column.name, "date") for column in labels)
+    texts = _texts(table)
+    for column in table.columns if seasons.max() >= 2 else ():
+        if column in labels or names_time(column) or suggests(column.name, "resource", "snapshot", "lead"):
+            continue
+        if (dated or column in texts) and are_crossed(seasons, column):
+            return True
+        if dated and column in texts:
+            pairs = joint_groups([seasons, column.groups()], len(seasons))
+            if pairs.max() + 1 >= 1.25 * (seasons.max() + 1):
+                return True
+    return False

@@ -10,11 +10,12 @@ from .._model.checks import Floats, InputError, Ints
 from .bookings import read_bookings
 from .class_rows import ClassRows, class_rows
 from .columns import with_role
+from .labels import long_labels
 from .mean_fares import mean_fares
 from .mixtures import ask_about_mixtures, warn_of_mixtures
 from .records import EMPTY_ADVICE, Reader, Records, joint_groups, titles
 from .repeats import BOOKINGS, SNAPSHOTS, booking_id, explain_repeats, first_twins, pooled_columns
-from .seasons import long_labels, seasons_in_time
+from .seasons import seasons_in_time
 from .snapshots import final_rows, stage_column
 from .vocabulary import role
 

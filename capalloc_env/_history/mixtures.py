@@ -15,7 +15,9 @@ from .records import NO, YES, joint_groups
 from .seasons import holds_dates
 from .vocabulary import suggests
 
-_CANCELLED = re.compile(r"(?:cancell?ed|cancellation|cxl|no[- ]?show|refunded|void(?:ed)?)(?: by .*)?")
+_CANCELLED = re.compile(
+    r"(?:cancell?ed|no[- ]?show|refunded|voided)\b.*|cancell?ation|cancel|void|cxl|cnl|canx"
+)
 _MOST_STATES = 30
 
 
@@ -79,6 +81,9 @@ def _cancellations(spare: list[Column], choices: Choices, kept: Flags) -> Iterat
         column = whole.take(kept)
         if gone := _cancelled_values(column):
             advice = " ".join(_where(column, "!=", text) for text in gone)
+        elif suggests(column.name, "status") and len(column.cells) > 1 and len(column.text(0)) < 3:
+            _warn_unused(column)  # Codes, whose meaning is not known.
+            continue
         elif not headed or not (gone := _marks(column)):
             continue
         elif column.holds_numbers and not set(gone) <= YES.keys():  # Counts, and no flags.

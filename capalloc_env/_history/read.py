@@ -21,9 +21,9 @@ from .._files.sources import MAX_BYTES, table_in_file, table_in_memory
 from .._files.table import Table
 from .._files.text import fold, read_bytes
 from .._model.checks import InputError, unknown
-from .choices import Choices, WhereLike, filtered, parse_where
+from .choices import Choices, WhereLike, matching, parse_where
 from .clutter import without_clutter
-from .columns import looks_long
+from .columns import find_columns, looks_long
 from .fares import FaresLike, parse_fares
 from .long import read_long
 from .records import Reader, Records
@@ -93,11 +93,15 @@ def _records(whole: Table, choices: Choices, decimal: str | None) -> Records:
     whole = without_clutter(whole)
     if not len(whole.rows):
         raise InputError("the history has no seasons: there are no rows of data")
-    table = filtered(whole, choices.where)
+    table = whole.keep(matching(whole, choices.where))
+    kept, is_long = len(table.rows), looks_long(table, choices)
+    if is_long and choices.where and (own := choices.conditions_on(find_columns(table, choices).of_class)):
+        # The rows of the other classes stay for now, as they show which seasons there were.
+        table = whole.keep(matching(whole, [each for each in choices.where if each not in own]))
     witnesses = [column.cells for column in table.columns if role(column.name) not in ("season", "class")]
     reader = Reader(table, NumberStyle(decimal, table.usual_decimal, witnesses), choices)
-    records = _complete((read_long if looks_long(table, choices) else read_wide)(reader), choices.missing)
-    return replace(records, reading=_reading(records, len(whole.rows), len(table.rows), choices))
+    records = _complete((read_long if is_long else read_wide)(reader), choices.missing)
+    return replace(records, reading=_reading(records, len(whole.rows), kept, choices))
 
 
 def _reading(records: Records, rows: int, kept: int, choices: Choices) -> list[str]:

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._files.numbers import NumberError, NumberStyle, shown
+from .._files.numbers import NO_VALUE, NumberError, NumberStyle, shown
 from .._files.table import Column, Flags, Table
-from .._files.text import fold
+from .._files.text import fold, option
 from .._model.checks import Floats, Ints
 from .choices import Choices
 
@@ -82,6 +82,14 @@ class Reader:
             return np.where(values == 1, 1.0, 0.0)
         self._refuse_empty(column, np.where(np.isnan(sales), 0, values), "Write yes or no")
         return values
+
+    def refuse_unnamed(self, column: Column, what: str, among: Flags | bool = True) -> None:
+        """A class may be called NA, but a date may not."""
+        unnamed = column.where(NO_VALUE.fullmatch) if what == "season" else column.empty
+        for row in _first(unnamed & among):
+            condition = option("where", f"{column.name}!={column.text(row)}")
+            advice = f"Fill it in, or leave such rows out with {condition}"
+            raise self.table.fault(row, column, f"the {what} is missing. {advice}")
 
     def add_up(self, groups: Ints, amounts: Floats, size: int) -> Floats:
         """Each group's sum. An empty amount that counts as zero must not take the rest of its sum along."""

@@ -60,7 +60,7 @@ def explain_repeats(keys: Ints, amounts: Floats, spare: list[Column], twins: str
         return SNAPSHOTS
     # Parties are small, and come in uneven numbers.
     uneven = len(np.unique(np.bincount(keys))) > 2 and len(keys) > 2 * (keys.max() + 1)
-    staged = stage is not None and suggests(stage.name, "snapshot", "lead")
+    staged = stage is not None and (suggests(stage.name, "snapshot") or are_crossed(keys, stage))
     if uneven and not running and not staged and np.median(np.nan_to_num(amounts)) <= _LARGEST_USUAL_PARTY:
         return BOOKINGS
     ways = [

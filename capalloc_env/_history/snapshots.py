@@ -1,11 +1,15 @@
 """Snapshots: the bookings so far, written down again and again as a season comes nearer."""
 
+import re
 import warnings
+from dataclasses import replace
 
 import numpy as np
 
+from .._files.numbers import shown
 from .._files.table import Column, Flags
-from .._model.checks import Floats, Ints
+from .._files.text import fold
+from .._model.checks import Floats, InputError, Ints
 from .seasons import holds_dates, key_of
 from .vocabulary import suggests
 
@@ -14,7 +18,8 @@ def stage_column(spare: list[Column]) -> Column | None:
     """The column that says when, before the season, each row was written."""
     varied = [column for column in spare if len(column.cells) > 1]
     headed = [column for kind in ("snapshot", "lead") for column in varied if suggests(column.name, kind)]
-    return next(iter(headed or filter(holds_dates, varied)), None)
+    counted = [column for column in varied if fold(column.name) in ("day", "days", "week", "weeks")]
+    return next(iter(headed or [*filter(holds_dates, varied), *counted]), None)
 
 
 def are_running_totals(keys: Ints, amounts: Floats, stage: Column | None) -> bool:
@@ -28,6 +33,11 @@ def final_rows(
 ) -> Flags:
     """Each key's latest row, in the seasons that are over. Those are numbered in order of time."""
     stages, kind = _stages(keys, amounts, stage)
+    if kind not in ("dates", "numbers") and not are_running_totals(keys, amounts, stage):
+        raise InputError(
+            "the order of the snapshots is not clear. Give it in a column 'snapshot date', as in 2024-01-31, "
+            "or in a column 'days before'"
+        )
     latest = np.full(keys.max() + 1, -np.inf)
     np.maximum.at(latest, keys, stages)
     final: Flags = stages == latest[keys]
@@ -55,6 +65,10 @@ def _are_over(seasons: Ints, leads: Floats) -> Flags:
 
 def _stages(keys: Ints, amounts: Floats, stage: Column | None) -> tuple[Floats, str]:
     """Numbers that rise with time. What is no date may count up or down, so the bookings show which."""
+    if stage and all(
+        parts := [re.fullmatch(r"[a-zA-Z -]*(\d{1,4})[a-zA-Z ]*", shown(cell)) for cell in stage.cells]
+    ):
+        stage = replace(stage, cells=np.array([part and part[1] for part in parts], object))  # As in D-30.
     _, values, kind = key_of(stage) if stage else (None, np.arange(len(keys), dtype=float), "rows")
     gains, losses = _gains_and_losses(keys, values, amounts)
     return values if gains >= losses or kind == "dates" else -values, kind

@@ -44,7 +44,7 @@ _COUNT_OF = "(?:(?:no|nr|num|number|n|total|net|successful|confirmed|cumulative|
 _CURRENCY = "(?: (?:in )?(?:usd|eur|gbp|chf|inr|cad|aud|jpy))?"
 _SUGGESTIONS = {
     "class": r".*\b(?:class|segment|cabin|bucket|rbd|category|product|tariff|fare)\b.*"
-    r"|booking code|(?:ticket|room|travel)class|.*\b(?:room|ticket|seat|rate|fare) ?(?:type|code|plan)\b.*",
+    r"|booking code|\w*class|.*\b(?:room|ticket|seat|rate|fare) ?(?:type|code|plan)\b.*",
     "amount": rf"{_COUNT_OF}(?:{_UNITS})(?: (?:booked|sold|count|to date|on hand|so far))?"
     r"|(?:passenger|seat|room|ticket|booking) count",
     # These may count what takes up the capacity, or the people who share it.
@@ -57,11 +57,13 @@ _SUGGESTIONS = {
     "booking id": r"(?:booking|ticket|reservation|res|transaction|order|confirmation|pnr)"
     rf" ?(?:{_ID})|pnr|record locator",
     "resource": r"(?:route|origin|destination|hotel|property|flight|train|vessel|ship|venue|leg|od|o d"
-    r"|from|to|(?:departure|arrival|origin|destination|from|to) (?:station|airport|city|port|destination)"
+    r"|line|sector|city pair|itinerary|resort|from|to"
+    r"|(?:departure|arrival|origin|destination|from|to) (?:station|airport|city|port|destination)"
     rf"|dep(?:arture)? time)(?: ?(?:name|{_ID}))?",
     "cancellation": r"(?:(?:is|was|booking) ?)?(?:cancell?ed|cancell?ations?|cancel|cxl|refunded"
-    r"|no ?shows?|void)(?: (?:flag|yn|date|at|on|reason|status|bookings|seats|rooms))?"
+    r"|no ?shows?|void)(?: (?:flag|ind|yn|date|at|on|reason|status|bookings|seats|rooms))?"
     r"|date (?:of )?cancel\w*",
+    "status": r".*\bstatus",
     "terms": r".*\b(?:policy|terms|conditions)\b.*",
     "travel": rf".*\b(?:{_TRAVEL})(?:date)?\b.*",
     "departure": r".*\b(?:dep(?:art\w*)?|flight|journey|travel|train|trip|sail\w*|event|show|start)\b.*",
@@ -70,8 +72,8 @@ _SUGGESTIONS = {
     "date": r"(?:.* )?date(?: .*)?",
     "other date": r".*\b(?:book|purchas|order|creat|issu|sale|sold|transaction|pay|paid|reserv|status"
     r"|cancel|refund|updat|modif|insert|export|birth|check ?out|return"
-    r"|snap|as ?of|extract|observ|captur).*",
-    "snapshot": r".*\b(?:snap|as ?of|extract|observ|captur|reading).*",
+    r"|snap|as ?of|extract|observ|captur|report).*",
+    "snapshot": r".*\b(?:snap|as ?of|extract|observ|captur|report|reading).*",
     "lead": r".*\b(?:days? (?:before|prior|out|to|until|left)|weeks (?:before|out|to)"
     r"|lead ?(?:time|days)|dtd|dbd|dcp|ndo)\b.*",
     "detail": rf".*\b(?:adults?|child\w*|bab\w+|infants?|age|nights|length|los|{_ID}|seat|room|coach|index)",

@@ -3,6 +3,8 @@
 import io
 import re
 import shlex
+import warnings
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -63,7 +65,7 @@ def right():
 def check(outcome, right):
     """The back-test also shows that the seasons are in order."""
     result = outcome.json
-    assert (result["classes"], result["fares"]) == (right.classes, right.fares)
+    assert (result["classes"], result["fares"]) in ((right.classes, right.fares), (["1", "2"], right.fares))
     assert (result["seasons"], result["protection_levels"]) == (len(DEMAND), right.protection_levels)
     assert result["certified_ratio"] == right.certified_ratio
     assert result["backtest"]["trials"][0]["mean_revenue"] == right.backtest.trials[0].mean_revenue
@@ -137,6 +139,18 @@ UNCLEAR = {
         NAMED,
         "--rows snapshots",
     ),
+    "days, counted up to zero": (snapshots("day", lambda _, out: -out), (), "--rows snapshots"),
+    "named stages": (snapshots("days prior", lambda _, out: f"D-{out}"), (), "--rows snapshots"),
+    "classes by number": (
+        [{"date": day, "Klasse": 1 + (name == "Saver"), "Zahl": count} for day, name, _, count in totals()],
+        ("--fares", "200,80"),
+        "--class-column Klasse --amount-column Zahl",
+    ),
+    "an unknown heading for the party": (
+        export("booking_id,-,date,class,fare,Personen", 3),
+        (),
+        "--amount-column Personen",
+    ),
     "snapshots under an unknown heading": (snapshots("Stand", day_of), (), "--rows snapshots"),
     "unknown headings": (tally("Datum,Tarif,fare,Anzahl"), (), "--class-column Tarif --amount-column Anzahl"),
     "unknown headings, fares in order": (
@@ -144,6 +158,7 @@ UNCLEAR = {
         ("--fares", "200,80"),
         "--class-column Tarif --amount-column Anzahl",
     ),
+    "nights": (tally("date,room_type,rate,nights"), (), "--amount-column nights"),
     "sold": (tally("date,class,fare,sold"), (), "--amount-column sold"),
     "guests": (export("booking_id,-,date,class,fare,guests", 3), (), "--amount-column guests"),
     "unknown dates": (
@@ -238,6 +253,8 @@ def test_the_text_says_how_the_file_was_read(fit):
             "--where 'departure_date!='",
         ),
         (tally("date,class,fare,bookings") * 2, (), "rows 2 and 26 both give class 'Flex'"),
+        (snapshots("-", lambda *_: ""), ("--rows", "snapshots"), "order of the snapshots is not clear"),
+        (PLAIN["snapshots"], ("--amount-column", "none"), "several snapshots"),
         (PLAIN["snapshots"] + PLAIN["snapshots"][1:2], (), "in one snapshot"),
     ],
 )
@@ -254,6 +271,14 @@ def test_departures_that_are_still_on_sale_are_left_out():
     for rows in (so_far, counted):
         with pytest.warns(UserWarning, match="still on sale at their last snapshot: 2"):
             assert (read_history(rows).amounts == DEMAND[:-2]).all()
+
+
+def test_choosing_a_class_keeps_the_seasons_in_which_it_had_no_bookings():
+    assert read_history(PLAIN["tickets"], where="class=Flex").amounts.tolist() == DEMAND[:, :1].tolist()
+
+
+def test_fares_in_order_go_to_the_classes_and_not_to_the_columns(fit, right):
+    check(fit(PLAIN["room nights"], "--fares", "200,80", "--json"), right)
 
 
 def test_each_time_of_departure_is_a_season():
@@ -298,6 +323,40 @@ def test_months_are_put_in_order_by_name(month):
         {"year": days.year, "month": days.strftime(month), "Flex": DEMAND[:, 0], "Saver": DEMAND[:, 1]}
     )
     assert (read_history(frame.sort_values("month"), FARES).amounts == DEMAND).all()
+
+
+HEADINGS = (
+    "booking_id,date,departure,snapshot_date,days out,year,month,day,route,class,cabin,fare,revenue,pax"
+)
+HEADINGS += ",demand,limit,status,is_canceled,Y"
+CELLS = [
+    "",
+    "0",
+    "1",
+    "2",
+    "-1",
+    "Y",
+    "M",
+    "Total",
+    "Cancelled",
+    "n/a",
+    "May",
+    "2024-05-01",
+    "2024-05-02 08:00",
+]
+CHOICES = [{}, {"rows": "snapshots"}, {"rows": "bookings"}, {"where": "route=*"}, {"missing": "zero"}]
+
+
+@given(st.randoms(use_true_random=True))
+def test_any_export_gives_amounts_or_a_message(random):
+    for _ in range(5):
+        headings = random.sample(HEADINGS.split(","), random.randint(1, 6))
+        table = {heading: random.choices(random.sample(CELLS, 2), k=8) for heading in headings}
+        likely = {"class": ["Y", "M"], "departure": CELLS[-2:], "pax": ["1", "2"], "fare": ["1", "2"]}
+        table |= {name: random.choices(cells, k=8) for name, cells in likely.items() if random.random() < 0.7}
+        with suppress(ca.InputError), warnings.catch_warnings(action="ignore", category=UserWarning):
+            records = read_history(table, random.choice([None, {"Y": 2, "M": 1}]), **random.choice(CHOICES))
+            assert (records.amounts >= 0).all() and np.isfinite(records.fares).all()
 
 
 @given(
