@@ -7,16 +7,17 @@ from importlib.util import find_spec
 from typing import Any
 
 from capalloc_env import InputError, Learner, PolicyTable, Task, UnsupportedError, WithMemory
-from capalloc_env._envs.register import NEEDS_RL_EXTRA
+from capalloc_env.learning import whole
 
-from ._common import check_num_envs, levels_on_lattice, side_by_side
+from ._common import discrete_actions, season_steps, side_by_side
 
 _GIVEN_BY_TASK = ("env", "seed")
 _MOST_REPLAYED = 1_000_000
+_NEEDS_RL_EXTRA = "it needs Stable-Baselines3: run pip install stable-baselines3, or install the `rl` extra"
 
 
 def replay_size(task: Task) -> int:
-    return min(task.budget * len(task.fares), _MOST_REPLAYED)
+    return min(task.budget * season_steps(task), _MOST_REPLAYED)
 
 
 @dataclass(kw_only=True)
@@ -35,7 +36,7 @@ class Adapter(Learner):
     options: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        check_num_envs(self.num_envs)
+        whole(self.num_envs, "num_envs", 1)
         if not isinstance(self.options, Mapping):
             raise InputError(f"options must be a mapping of keywords, not {self.options!r:.60}")
         for key in _GIVEN_BY_TASK:
@@ -43,7 +44,7 @@ class Adapter(Learner):
                 raise InputError(f"options cannot hold {key!r}: each run brings its own")
 
     def unavailable(self) -> str | None:
-        return None if find_spec("stable_baselines3") else NEEDS_RL_EXTRA
+        return None if find_spec("stable_baselines3") else _NEEDS_RL_EXTRA
 
     def learn(self, task: Task) -> Iterator[PolicyTable | WithMemory]:
         if reason := self.unavailable():
@@ -54,12 +55,15 @@ class Adapter(Learner):
             yield from train(task, self._model(task))
 
     def _env(self, task: Task, action_levels: int | None) -> Any:
-        """An environment with at most `action_levels` actions, or with a Box action for None."""
+        """An environment with at most `action_levels` protection levels, or with a Box action for None."""
         size = side_by_side(task.budget, self.num_envs)
-        if action_levels is None:
-            return task.make_sb3_vec_env(size, scale_reward=True, continuous=True)
-        levels = levels_on_lattice(task, action_levels)
-        return task.make_sb3_vec_env(size, scale_reward=True, action_levels=levels)
+        if action_levels is not None:
+            return task.make_sb3_vec_env(size, scale_reward=True, **discrete_actions(task, action_levels))
+        if task.periods:
+            raise UnsupportedError(
+                "it acts in a Box, but request by request the action is discrete: how many classes are open"
+            )
+        return task.make_sb3_vec_env(size, scale_reward=True, continuous=True)
 
     @abstractmethod
     def _model(self, task: Task) -> Any:

@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from capalloc_env import InputError, Task
-from capalloc_env._learning.registry import _find, is_sb3_algorithm
-from capalloc_env._model.checks import positive
+from capalloc_env import InputError, Task, make_learner
+from capalloc_env.learning import positive
 
 from ._adapter import Adapter, replay_size
 from ._common import check_levels
@@ -55,8 +54,8 @@ class SB3(Adapter):
 
     def _class(self) -> type:
         named = isinstance(self.algorithm, str) and ":" in self.algorithm
-        found: type = _find(self.algorithm) if named else self.algorithm
-        if not is_sb3_algorithm(found):
+        found: type = _load(self.algorithm) if named else self.algorithm
+        if not any(base.__name__ == "BaseAlgorithm" for base in getattr(found, "__mro__", ())):
             raise InputError(
                 "algorithm must be a Stable-Baselines3 algorithm class, or its name such as "
                 f"'stable_baselines3:TD3', not {self.algorithm!r:.60}"
@@ -76,6 +75,16 @@ class SB3(Adapter):
             # Every action is legal, so the environment has no masks to give.
             model.learn = partial(model.learn, use_masking=False)
         return model
+
+
+def _load(name: str) -> Any:
+    """The algorithm that `--learner module:Class` would find, or None if that is no algorithm."""
+    try:
+        return getattr(make_learner(name), "algorithm", None)
+    except InputError as error:
+        if error.__cause__:  # The import failed.
+            raise
+        return None
 
 
 def _plain_policy(algorithm: type) -> str:

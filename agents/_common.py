@@ -1,14 +1,14 @@
-"""What all agents share: how a budget is cut into batches, and how many actions there are."""
+"""What all agents share: how a budget is cut into batches, and how many steps and actions there are."""
 
 from typing import Any
 
-from capalloc_env import InputError, Task
-from capalloc_env._envs.batch import MAX_ENVS
-from capalloc_env._model.checks import non_negative, whole
+from capalloc_env import Task
+from capalloc_env.learning import whole
 
 _MOST_LEVELS = 1001
 _FEWEST_BATCHES = 50
 _CHEAP_BATCHES = 400
+_PARTS = 10
 
 
 def side_by_side(budget: int, most: int) -> int:
@@ -21,19 +21,35 @@ def side_by_side(budget: int, most: int) -> int:
     return next((size for size in range(most, too_few, -1) if budget % size == 0), most)
 
 
+def season_steps(task: Task) -> int:
+    return task.periods or len(task.fares)
+
+
+def steps_per_part(task: Task) -> float:
+    """How many steps `gae_lambda` and `ent_coef` treat as one. Request by request, a tenth of the season."""
+    return max(task.periods / _PARTS, 1) if task.periods else 1
+
+
+def per_update(task: Task, steps: int) -> int:
+    """How many of a batch's `steps` to learn from at once: all, or request by request about a tenth.
+
+    It divides them, so that training stops between seasons, and regret counts whole ones.
+    """
+    if not task.periods:
+        return steps
+    counts = (count for count in range(1, _PARTS**2) if steps % count == 0)
+    return steps // min(counts, key=lambda count: max(count / _PARTS, _PARTS / count))
+
+
 def levels_on_lattice(task: Task, most: int) -> int:
-    """`most` even steps from nothing to the capacity, or each lattice point if those are fewer."""
-    return min(most, round(task.capacity / task.unit) + 1)
+    """`most` even steps over all that can be sold, or each lattice point if those are fewer."""
+    return min(most, task.cabin.seats + 1)
 
 
-def check_num_envs(value: Any) -> None:
-    whole(value, "num_envs", 1, MAX_ENVS)
+def discrete_actions(task: Task, most: int) -> dict[str, Any]:
+    """An environment's options for at most `most` protection levels. Request by request there are none."""
+    return {} if task.periods else {"action_levels": levels_on_lattice(task, most)}
 
 
 def check_levels(value: Any, what: str) -> None:
     whole(value, what, 2, _MOST_LEVELS)
-
-
-def check_share(value: Any, what: str) -> None:
-    if non_negative(value, what) > 1:
-        raise InputError(f"{what} must be from 0 to 1, not {value:g}")

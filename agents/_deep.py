@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from capalloc_env import Task
-from capalloc_env._model.checks import as_list, non_negative, positive, whole
+from capalloc_env.learning import as_list, non_negative, positive, share, whole
 
 from ._adapter import Adapter, replay_size
-from ._common import check_levels, check_share
+from ._common import check_levels, per_update, season_steps, steps_per_part
 
 _WIDEST_LAYER = 4096
 _LARGEST_BATCH = 1_000_000
@@ -40,7 +40,7 @@ class _Tuned(Adapter):
 
         defaults = {
             "learning_rate": lambda remaining: self.learning_rate * remaining,
-            "policy_kwargs": policy_keywords(self.net_arch),
+            "policy_kwargs": policy_keywords(task, self.net_arch),
         }
         return build(getattr(stable_baselines3, name), task, env, defaults | keywords, self.options)
 
@@ -64,8 +64,8 @@ class _OnPolicy(_Tuned):
     def __post_init__(self) -> None:
         super().__post_init__()
         check_levels(self.action_levels, "action_levels")
-        check_share(self.blur, "blur")
-        check_share(self.gae_lambda, "gae_lambda")
+        share(self.blur, "blur")
+        share(self.gae_lambda, "gae_lambda")
         non_negative(self.ent_coef, "ent_coef")
 
     def _actor_critic(self, name: str, task: Task, **keywords: Any) -> Any:
@@ -73,8 +73,9 @@ class _OnPolicy(_Tuned):
         from ._training import one_season_rollouts
 
         env = self._env(task, self.action_levels)
-        shared = one_season_rollouts(task, env) | {"gae_lambda": self.gae_lambda, "ent_coef": self.ent_coef}
-        model = self._build(name, task, env, **shared, **keywords)
+        part = steps_per_part(task)
+        per_step = {"gae_lambda": self.gae_lambda ** (1 / part), "ent_coef": self.ent_coef / part}
+        model = self._build(name, task, env, **(one_season_rollouts(task, env) | per_step | keywords))
         prepare_actor_critic(model, self.blur)
         return model
 
@@ -110,7 +111,9 @@ class A2C(_OnPolicy):
     ent_coef: float = 0.1
 
     def _model(self, task: Task) -> Any:
-        return self._actor_critic("A2C", task, use_rms_prop=False)
+        return self._actor_critic(
+            "A2C", task, n_steps=per_update(task, season_steps(task)), use_rms_prop=False
+        )
 
 
 @dataclass(kw_only=True)
@@ -131,15 +134,14 @@ class _OffPolicy(_Tuned):
         whole(self.gradient_steps, "gradient_steps", 1)
 
     def _replaying(self, name: str, task: Task, env: Any, **keywords: Any) -> Any:
-        classes = len(task.fares)
         return self._build(
             name,
             task,
             env,
             buffer_size=replay_size(task),
-            learning_starts=int(task.budget * _WARM_UP) * classes,
+            learning_starts=int(task.budget * _WARM_UP) * season_steps(task),
             batch_size=self.batch_size,
-            train_freq=classes,
+            train_freq=per_update(task, season_steps(task)),
             gradient_steps=self.gradient_steps,
             **keywords,
         )
@@ -164,8 +166,8 @@ class DQN(_OffPolicy):
     def __post_init__(self) -> None:
         super().__post_init__()
         check_levels(self.action_levels, "action_levels")
-        check_share(self.blur, "blur")
-        check_share(self.exploration, "exploration")
+        share(self.blur, "blur")
+        share(self.exploration, "exploration")
 
     def _model(self, task: Task) -> Any:
         from ._networks import prepare_q_networks
@@ -175,7 +177,7 @@ class DQN(_OffPolicy):
             "DQN",
             task,
             env,
-            target_update_interval=env.num_envs * len(task.fares),
+            target_update_interval=env.num_envs * per_update(task, season_steps(task)),
             exploration_fraction=1.0,
             exploration_final_eps=self.exploration,
         )
@@ -198,7 +200,7 @@ class SAC(_OffPolicy):
     def __post_init__(self) -> None:
         super().__post_init__()
         non_negative(self.ent_coef, "ent_coef")
-        check_share(positive(self.tau, "tau"), "tau")
+        share(positive(self.tau, "tau"), "tau")
 
     def _model(self, task: Task) -> Any:
         return self._replaying("SAC", task, self._env(task, None), ent_coef=self.ent_coef, tau=self.tau)

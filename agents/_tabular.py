@@ -1,22 +1,25 @@
 """Watkins's Q-learning, on a table."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from typing import cast
 
 import numpy as np
+from gymnasium.spaces import Discrete
+from numpy.typing import NDArray
 
 from capalloc_env import Learner, PolicyTable, Task, tabulate
-from capalloc_env._envs.codec import Observation
-from capalloc_env._model.checks import Floats, Ints
 from capalloc_env.envs import CapacityAllocationVectorEnv
+from capalloc_env.learning import Floats, Ints, share, whole
 
-from ._common import check_levels, check_num_envs, check_share, levels_on_lattice, side_by_side
+from ._common import check_levels, discrete_actions, levels_on_lattice, season_steps, side_by_side
 
 
 @dataclass(kw_only=True)
 class QLearning(Learner):
-    """Tabular Q-learning over the class and the capacity left.
+    """Tabular Q-learning over the step, the condition and the capacity left.
 
     Attributes:
         action_levels: The most protection levels to choose among.
@@ -38,37 +41,54 @@ class QLearning(Learner):
     def __post_init__(self) -> None:
         check_levels(self.action_levels, "action_levels")
         check_levels(self.state_levels, "state_levels")
-        check_num_envs(self.num_envs)
-        check_share(self.exploration, "exploration")
-        check_share(self.step_power, "step_power")
+        whole(self.num_envs, "num_envs", 1)
+        share(self.exploration, "exploration")
+        share(self.step_power, "step_power")
 
     def learn(self, task: Task) -> Iterator[PolicyTable]:
-        size, actions = side_by_side(task.budget, self.num_envs), levels_on_lattice(task, self.action_levels)
-        make_env = partial(task.make_vec, action_levels=actions, scale_reward=True)
+        size = side_by_side(task.budget, self.num_envs)
+        make_env = partial(task.make_vec, scale_reward=True, **discrete_actions(task, self.action_levels))
         env = make_env(size)
-        table = QTable(len(task.fares), levels_on_lattice(task, self.state_levels), actions, self.step_power)
+        states = States(task, self.state_levels)
+        table = QTable(states.count, int(cast(Discrete, env.single_action_space).n), self.step_power)
         for seasons in task.checkpoints:
             while task.used < seasons:
                 if env.num_envs != (wanted := min(size, seasons - task.used)):
                     env = make_env(wanted)
                 chance = 1 - (1 - self.exploration) * task.used / task.budget
                 # Last step first, so that one batch carries a reward back to the start of the season.
-                for transition in reversed(_play(env, table, chance, task.rng)):
+                for transition in reversed(_play(env, states, table, chance, task.rng)):
                     table.update(*transition)
-            yield tabulate(env, lambda observations: table.best(table.states(observations)))
+            yield tabulate(env, lambda observations: table.best(states.of(observations)))
+
+
+class States:
+    """Gives a number to each step, condition and rounded capacity left."""
+
+    def __init__(self, task: Task, most_levels: int) -> None:
+        self._periods, self._clock_width = task.periods, 1 if task.periods else len(task.fares)
+        self._shape = season_steps(task), max(len(task.conditions), 1), levels_on_lattice(task, most_levels)
+        self.count = math.prod(self._shape)
+
+    def of(self, observations: NDArray[np.float32]) -> Ints:
+        clock, one_hot = observations[:, : self._clock_width], observations[:, self._clock_width : -1]
+        step = _nearest(clock[:, 0] * self._periods) if self._periods else clock.argmax(axis=1)
+        condition = one_hot.argmax(axis=1) if one_hot.size else 0
+        left = _nearest(observations[:, -1] * (self._shape[-1] - 1))
+        return np.asarray(np.ravel_multi_index((step, condition, left), self._shape))
+
+
+def _nearest(values: NDArray[np.float32]) -> Ints:
+    return np.rint(values).astype(np.int64)
 
 
 class QTable:
-    """A row for each step and rounded capacity left, and a column for each action."""
+    """A row for each state, and a column for each action."""
 
-    def __init__(self, steps: int, levels: int, actions: int, step_power: float) -> None:
-        self._levels, self._step_power = levels, step_power
-        self.values = np.zeros((steps * levels, actions))
+    def __init__(self, states: int, actions: int, step_power: float) -> None:
+        self._step_power = step_power
+        self.values = np.zeros((states, actions))
         self._visits = np.zeros_like(self.values)
-
-    def states(self, observations: Observation) -> Ints:
-        left = np.rint(observations[:, -1] * (self._levels - 1)).astype(np.int64)
-        return np.asarray(observations[:, :-1].argmax(axis=1) * self._levels + left)
 
     def best(self, states: Ints) -> Ints:
         return np.asarray(self.values[states].argmax(axis=1))
@@ -87,16 +107,20 @@ class QTable:
 
 
 def _play(
-    env: CapacityAllocationVectorEnv, table: QTable, chance: float, rng: np.random.Generator
+    env: CapacityAllocationVectorEnv,
+    numbering: States,
+    table: QTable,
+    chance: float,
+    rng: np.random.Generator,
 ) -> list[tuple[Ints, Ints, Floats, Ints | None]]:
     """One ε-greedy season in each environment."""
     transitions = []
-    states: Ints | None = table.states(env.reset()[0])
+    states: Ints | None = numbering.of(env.reset()[0])
     while states is not None:
         random = rng.integers(table.values.shape[1], size=env.num_envs)
         actions = np.where(rng.random(env.num_envs) < chance, random, table.best(states))
         observations, rewards, ended, _, _ = env.step(actions)
-        following = None if ended[0] else table.states(observations)
+        following = None if ended[0] else numbering.of(observations)
         transitions.append((states, actions, rewards, following))
         states = following
     return transitions

@@ -15,7 +15,9 @@ from stable_baselines3.common.type_aliases import TrainFrequencyUnit
 from stable_baselines3.common.vec_env import VecEnv
 
 from capalloc_env import BudgetError, InputError, PolicyTable, Task, UnsupportedError, WithMemory, tabulate
-from capalloc_env._model.checks import unknown
+from capalloc_env.learning import unknown
+
+from ._common import per_update, season_steps
 
 
 @contextmanager
@@ -50,9 +52,9 @@ def build(
 
 
 def one_season_rollouts(task: Task, env: VecEnv) -> dict[str, Any]:
-    """Keywords that make an on-policy algorithm update after each batch of seasons, on all of it at once."""
-    steps = len(task.fares) * env.num_envs
-    return {"n_steps": len(task.fares), "batch_size": steps, "normalize_advantage": steps > 1}
+    """Keywords that make an on-policy algorithm update after each batch of seasons."""
+    size = per_update(task, season_steps(task) * env.num_envs)
+    return {"n_steps": season_steps(task), "batch_size": size, "normalize_advantage": size > 1}
 
 
 def keywords_of(algorithm: type) -> list[str]:
@@ -68,9 +70,9 @@ def keywords_of(algorithm: type) -> list[str]:
 
 def train(task: Task, model: Any) -> Iterator[PolicyTable | WithMemory]:
     """The model's policy after the last whole rollout before each checkpoint."""
-    classes = len(task.fares)
-    rollout = _rollout_steps(model, classes)
-    rollouts = {seasons // model.n_envs * classes // rollout for seasons in task.checkpoints} - {0}
+    season = season_steps(task)
+    rollout = _rollout_steps(model, season)
+    rollouts = {seasons // model.n_envs * season // rollout for seasons in task.checkpoints} - {0}
     if not rollouts:
         raise UnsupportedError(
             f"one rollout of {rollout * model.n_envs:,} steps needs more than {task.budget:,} seasons"
@@ -84,14 +86,14 @@ def train(task: Task, model: Any) -> Iterator[PolicyTable | WithMemory]:
         yield _policy(model)
 
 
-def _rollout_steps(model: Any, classes: int) -> int:
+def _rollout_steps(model: Any, season: int) -> int:
     """The steps that each environment takes between updates."""
     if isinstance(model, OnPolicyAlgorithm):
         return model.n_steps
     if isinstance(model, OffPolicyAlgorithm):
         every: Any = model.train_freq
-        return int(every.frequency * (1 if every.unit is TrainFrequencyUnit.STEP else classes))
-    return classes
+        return int(every.frequency * (1 if every.unit is TrainFrequencyUnit.STEP else season))
+    return season
 
 
 def _stretch_schedules(model: Any, total: int, batch: int) -> None:

@@ -8,7 +8,7 @@ from capalloc_env.agents._tabular import QTable
 
 
 def test_steps_of_one_over_n_give_the_mean_target():
-    table = QTable(steps=2, levels=1, actions=2, step_power=1)
+    table = QTable(states=2, actions=2, step_power=1)
     table.update(np.array([1, 1, 1]), np.array([0, 0, 1]), np.array([1.0, 2.0, 5.0]), None)
     table.update(np.array([1]), np.array([0]), np.array([6.0]), None)
     table.update(np.array([0]), np.array([1]), np.array([2.0]), np.array([1]))
@@ -19,7 +19,7 @@ def test_ramps_keep_the_whole_observation():
     torch = pytest.importorskip("torch")
     from capalloc_env.agents._networks import Ramps
 
-    features = Ramps(spaces.Box(0, 1, (4,)))(torch.tensor([[0, 1, 0, 0.27]]))[0].tolist()
+    features = Ramps(spaces.Box(0, 1, (4,)), steps=3)(torch.tensor([[0, 1, 0, 0.27]]))[0].tolist()
     halfway, left = [0.5] * 5 + [-0.5] * 5, [0.5, 0.5, 0.2] + [-0.5] * 7
     assert features == pytest.approx([0, 1, 0, *halfway, *left], abs=1e-6)
 
