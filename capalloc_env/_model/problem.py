@@ -204,15 +204,21 @@ class Problem:
 
     def replace(self, **changes: Any) -> "Problem":
         """A copy with other values for any of the arguments but `arrival`. Lists put class 1 first."""
-        own = {"fares": self.fares, "demands": self.demands, "names": self.names}
-        own |= self._switches.keywords()
-        arguments: dict[str, Any] = {"capacity": self.capacity, "unit": self.unit, **own}
-        arguments["description"] = self.description
+        arguments: dict[str, Any] = {
+            "capacity": self.capacity,
+            "unit": self.unit,
+            "description": self.description,
+        }
+        arguments |= {"fares": self.fares, "demands": self.demands, "names": self.names}
+        arguments |= self._switches.keywords()
         for key in changes.keys() - arguments.keys():
             raise InputError(unknown("key", key, arguments))
-        # A switch that is turned off takes its own settings with it.
+        # A list that says nothing must not fix the number of classes.
+        for key in ("buy_up", "booking_curves"):
+            arguments[key] = arguments[key] if any(arguments[key]) else None
+        # A switch that is turned off takes its own setting with it.
         for switch, setting in (("conditions", "persistence"), ("periods", "booking_curves")):
-            if switch in changes and changes[switch] in (None, [], ()):
+            if isinstance(value := changes.get(switch, arguments[switch]), list | tuple | None) and not value:
                 del arguments[setting]
         return Problem(**self._as_listed(arguments | changes), arrival=self.arrival)
 
@@ -337,7 +343,7 @@ def _those_set(**values: Any) -> dict[str, Any]:
 
 
 def _with_scale_reversed(condition: Any) -> Any:
-    if isinstance(condition, Mapping) and np.ndim(condition.get("scale", 1)):
+    if isinstance(condition, Mapping) and isinstance(condition.get("scale"), list | tuple | np.ndarray):
         return {**condition, "scale": list(condition["scale"])[::-1]}
     return condition
 

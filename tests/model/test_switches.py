@@ -157,3 +157,13 @@ def test_the_theory_says_which_assumption_is_broken(name, assumption, capalloc):
             use()
     refused = capalloc("bound", name)
     assert (refused.code, refused.out) == (2, "") and assumption in refused.err
+
+
+def test_replace_can_change_the_number_of_classes_and_turn_a_switch_off_with_its_setting():
+    assert ca.Problem(**BASE).replace(fares=[1], demands=[[2]], names=["A"]) == ca.Problem(
+        10, [1], [[2]], names=["A"]
+    )
+    full = ca.Problem(
+        **BASE, conditions=conditions(1), persistence=0.5, periods=30, booking_curves=[[1, 2], None]
+    )
+    assert full.replace(conditions=None, periods=None) == ca.Problem(**BASE)
