@@ -123,16 +123,12 @@ def _check_spaces(act: Any, codec: Codec, env: Any) -> None:
     """A model's observations and actions mean something else in other spaces than its own."""
     for verb, name in (("acts in", "action_space"), ("observes", "observation_space")):
         own, offered = getattr(act, name, None), getattr(codec, name)()
-        declared = getattr(env, f"single_{name}", None) or getattr(env, name, None)
-        if isinstance(own, gym.Space) and not (_same_range(own, offered) or _same_box(own, declared)):
+        boxes = (offered, getattr(env, name, None), getattr(env, f"single_{name}", None))
+        if isinstance(own, gym.Space) and own != offered and not any(_same_box(own, box) for box in boxes):
             raise InputError(
                 f"the model {verb} {own}, but this environment {verb} {offered}. Pass one with the id and "
                 "options that the model was trained with, and do inside the policy what any wrapper did"
             )
-
-
-def _same_range(one: Any, other: Any) -> bool:
-    return _same_box(one, other) or (isinstance(one, gym.spaces.Discrete) and one == other)
 
 
 def _same_box(one: Any, other: Any) -> bool:

@@ -3,7 +3,6 @@
 import copy
 import random
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -15,14 +14,12 @@ from gymnasium.vector import AutoresetMode, VectorEnv
 from .._envs.shell import free_stream
 from .layers import inner_of, is_base, is_recorder, masks_of, normalizing, stack_of
 from .quiet import generator_states, quietly
-from .replica import Recipe, Shared, is_library, replaced_by, replicate, with_attributes
+from .replica import Recipe, Shared, replaced_by, replicate, with_attributes
+from .watch import CHANGES_STEPS, Watch, done_of, equal
 
 _LONGER_BY_CHANCE = 4
 _MOST_SECONDS = 20
 _FAR_AHEAD = 10**9 - 1
-_CHANGES_ACTIONS = "changes actions"
-_CHANGES_OBSERVATIONS = "changes observations"
-_CHANGES_STEPS = "changes the steps of a season"
 
 
 @dataclass(frozen=True)
@@ -42,7 +39,7 @@ class Verdict:
 
 def try_out(top: Any, floor: Any, *, moves: int, season: int, masks: bool, seed: int) -> Verdict:
     """Plays `moves` random steps through a replica of `top`, which ends in a replica of `floor`."""
-    watch = _Watch(floor)
+    watch = Watch(floor)
     try:
         generators: list[Any] = []
         replica, watch.floor = _replicate(top, floor, watch, generators)
@@ -50,7 +47,7 @@ def try_out(top: Any, floor: Any, *, moves: int, season: int, masks: bool, seed:
             trial = _Trial(replica, watch, season, masks, seed)
             counts, luck = _counts(replica), generator_states(generators)
             trial.play(moves)
-            if not watch.fault and generator_states(generators) != luck:
+            if not watch.fault and (watch.lent_generator or generator_states(generators) != luck):
                 trial.play(_LONGER_BY_CHANCE * moves)
             if watch.fault:
                 return Verdict(watch.fault)
@@ -63,7 +60,7 @@ def try_out(top: Any, floor: Any, *, moves: int, season: int, masks: bool, seed:
     return Verdict(None, watch.fault and f"{watch.fault} once it has counted far enough", masked)
 
 
-def _replicate(top: Any, floor: Any, watch: "_Watch", generators: list[Any]) -> Any:
+def _replicate(top: Any, floor: Any, watch: Watch, generators: list[Any]) -> Any:
     """Its bases spend no budget, its floor reports to `watch`, and its `generators` are listed."""
     layers = stack_of(top)
     swaps = watch.spies() | ({} if floor is layers[-1] else {id(layers[-1]): floor})
@@ -85,85 +82,10 @@ def _replicate(top: Any, floor: Any, watch: "_Watch", generators: list[Any]) -> 
     return replicate((top, floor), special)
 
 
-class _Watch:
-    """Sees each move that reaches the floor, and keeps the first fault."""
-
-    def __init__(self, floor: Any) -> None:
-        self.floor: Any = None
-        self.fault: str | None = None
-        self.action: Any = None
-        """The action that was taken above, until it arrives."""
-        self.observation: Any = None
-        self.done: Any = None
-        self.ended = True
-        self.resets = 0
-        self._seeds: set[str] = set()
-        # A user's subclass of the floor is watched as a wrapper is, from the class beneath it.
-        self._kind: Any = next(kind for kind in type(floor).__mro__ if is_library(kind.__module__))
-
-    def blame(self, fault: str) -> None:
-        self.fault = self.fault or fault
-
-    def spies(self) -> dict[int, Shared]:
-        """For the floor's class and for each of its moves, by id, the one that reports here."""
-        hooks: dict[str, tuple[Any, Any]] = {"reset": (self._before_reset, self._after_reset)}
-        if hasattr(self._kind, "step_wait"):
-            hooks |= {"step_async": (self._before_step, None), "step_wait": (None, self._after_step)}
-        else:
-            hooks["step"] = (self._before_step, self._after_step)
-        moves = {name: self._spy(getattr(self._kind, name), *pair) for name, pair in hooks.items()}
-        spy = type(self._kind.__name__, (self._kind,), moves | {"__del__": lambda _: None})
-        return {id(self._kind): Shared(spy)} | {id(getattr(self._kind, n)): Shared(moves[n]) for n in moves}
-
-    def _spy(self, move: Callable[..., Any], before: Any, after: Any) -> Callable[..., Any]:
-        def watched(env: Any, *arguments: Any, **keywords: Any) -> Any:
-            if before and env is self.floor:
-                before(*arguments, **keywords)
-            result = move(env, *arguments, **keywords)
-            if after and env is self.floor:
-                after(result)
-            return result
-
-        return watched
-
-    def _before_reset(self, seed: Any = None, options: Any = None) -> None:
-        self.resets += 1
-        if not self.ended:
-            self.blame(_CHANGES_STEPS)
-        # The first seed may be given twice: by the trial, and by a wrapper that seeds once.
-        if seed is not None and self.observation is not None:
-            if repr(seed) in self._seeds:
-                self.blame("plays the same seasons over and over")
-            self._seeds.add(repr(seed))
-
-    def _after_reset(self, result: Any) -> None:
-        self.observation = np.array(result[0] if isinstance(result, tuple) else result)
-
-    def _before_step(self, *arguments: Any, **keywords: Any) -> None:
-        (arrived,) = (*arguments, *keywords.values())
-        taken, self.action = self.action, None
-        if taken is None:
-            self.blame(_CHANGES_STEPS)
-        elif not _equal(arrived, taken) and not self._same_effect(arrived, taken):
-            self.blame(_CHANGES_ACTIONS)
-
-    def _same_effect(self, one: Any, other: Any) -> bool:
-        """As when a wrapper clips an action to what the environment would have made of it anyway."""
-        try:
-            first, second = (self._kind.step(copy.deepcopy(self.floor), each)[:2] for each in (one, other))
-        except ValueError:
-            return False
-        return all(map(_equal, first, second))
-
-    def _after_step(self, result: Any) -> None:
-        self.observation, self.done = np.array(result[0]), _done(result)
-        self.ended = self.done if type(self.done) is bool else bool(self.done.all())
-
-
 class _Trial:
     """Plays the replica from above, as a policy would."""
 
-    def __init__(self, top: Any, watch: _Watch, season: int, masks: bool, seed: int) -> None:
+    def __init__(self, top: Any, watch: Watch, season: int, masks: bool, seed: int) -> None:
         self.masked = False
         self._deadline = time.monotonic() + _MOST_SECONDS
         self._resets_taken: set[int] = set()
@@ -186,8 +108,8 @@ class _Trial:
                 raise TimeoutError(f"{move:,} steps took over {_MOST_SECONDS} seconds")
             watch.action = action.copy()
             result = self._top.step(action)
-            if watch.action is not None or not _equal(_done(result), watch.done):
-                watch.blame(_CHANGES_STEPS)
+            if watch.action is not None or not equal(done_of(result), watch.done):
+                watch.blame(CHANGES_STEPS)
             ended = watch.ended
             if watch.fault or (ended and move >= moves):
                 return
@@ -211,8 +133,8 @@ class _Trial:
             watch.blame("picks among the seasons")
 
     def _see(self, observation: Any, masks: bool = True) -> None:
-        if not _equal(observation, self._normalize(self._watch.observation)):
-            self._watch.blame(_CHANGES_OBSERVATIONS)
+        if not equal(observation, self._normalize(self._watch.observation)):
+            self._watch.blame("changes observations")
         if masks and self._masks and not self.masked:
             self.masked = not np.all(self._masks())
 
@@ -248,16 +170,3 @@ def _wind_forward(top: Any, before: list[dict[str, int]], seasons: int) -> bool:
             if now[name] - then[name] >= seasons:
                 vars(layer)[name], wound = _FAR_AHEAD, True
     return wound
-
-
-def _done(result: Any) -> Any:
-    """From the five results of a step in Gymnasium, or the four in Stable-Baselines3."""
-    return result[2] | result[3] if len(result) == 5 else np.array(result[2])
-
-
-def _equal(one: Any, other: Any) -> bool:
-    if one is other:
-        return True
-    if hasattr(one, "detach"):
-        one = one.detach().cpu()
-    return np.array_equal(one, other)

@@ -136,7 +136,7 @@ HARMFUL = {
     "NormalizeObservation changes obs": wrappers.NormalizeObservation,
     "FrameStackObservation changes obs": lambda env: wrappers.FrameStackObservation(env, 2),
     "DelayObservation changes obs": lambda env: wrappers.DelayObservation(env, 1),
-    "StickyAction changes actions": lambda env: wrappers.StickyAction(env, 0.05),
+    "StickyAction changes actions": lambda env: wrappers.StickyAction(env, 0.001),
 }
 if hasattr(wrappers, "RepeatAction"):
     HARMFUL["RepeatAction changes the steps"] = lambda env: wrappers.RepeatAction(env, 2)
