@@ -25,6 +25,8 @@ _OUTWARD = {
     *("aim", "clearml", "comet_ml", "mlflow", "neptune", "tensorboard", "tensorboardX", "wandb"),
     *("logger", "loguru", "matplotlib", "tqdm"),
 }
+# These may be installed from a checkout, where they would look like a user's own code.
+_FRAMEWORKS = ("gymnasium", "minari", "numpy", "sb3_contrib", "stable_baselines3", "torch")
 _OWN_TO_EACH_CLASS = ("__dict__", "__weakref__", "_abc_impl", "__abstractmethods__")
 
 Recipe = tuple[Any, ...]
@@ -100,6 +102,11 @@ def is_library(module_name: str) -> bool:
     return package != "__main__" and (installed or package in ("capalloc_env", *sys.stdlib_module_names))
 
 
+def is_shared(module_name: str) -> bool:
+    """Whether a copy uses this module's classes and functions as they are."""
+    return is_library(module_name) or module_name.split(".")[0] in _FRAMEWORKS
+
+
 class _ModuleCopy:
     """A user's module, of which each name is copied when it is first used."""
 
@@ -139,7 +146,7 @@ class _Copier(pickle.Pickler):
             return Inert, ()
         if kind is FunctionType:
             return self._function_recipe(thing)
-        if kind is ModuleType and hasattr(thing, "__file__") and not is_library(thing.__name__):
+        if kind is ModuleType and hasattr(thing, "__file__") and not is_shared(thing.__name__):
             return _ModuleCopy, (Shared(thing), Shared(self._special))
         if issubclass(kind, ModuleType | CodeType):
             return None
@@ -161,7 +168,7 @@ class _Copier(pickle.Pickler):
         code, home = function.__code__, function.__globals__
         namespace: Any = Shared(home)
         used = {}
-        if not is_library(name := home.get("__name__") or ""):
+        if not is_shared(name := home.get("__name__") or ""):
             about = {"__name__": name, "__package__": home.get("__package__")}
             namespace = self._namespaces.setdefault(id(home), about)
             used = {key: home[key] for key in _globals_named(code) if key in home}
@@ -186,15 +193,15 @@ def _reaches_out(thing: Any) -> bool:
         homes = [thing.__name__]
     elif kind is FunctionType:
         homes = [thing.__module__ or ""]
-    elif hasattr(kind, "__del__") and is_library(kind.__module__):
+    elif hasattr(kind, "__del__") and is_shared(kind.__module__):
         return True  # When the copy goes, it would close or delete what the original still uses.
     else:
         homes = [base.__module__ for base in kind.__mro__]
-    return any(not _OUTWARD.isdisjoint(home.split(".")) and is_library(home) for home in homes)
+    return any(not _OUTWARD.isdisjoint(home.split(".")) and is_shared(home) for home in homes)
 
 
 def _class_recipe(kind: type) -> Recipe | None:
-    if type(kind) not in (type, ABCMeta) or "__slots__" in vars(kind) or is_library(kind.__module__):
+    if type(kind) not in (type, ABCMeta) or "__slots__" in vars(kind) or is_shared(kind.__module__):
         return None
     members = {
         name: Shared(member) if name.startswith("__") and not callable(member) else member

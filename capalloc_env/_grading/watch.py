@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .replica import Shared, is_library
+from .replica import Shared, is_shared
 
 CHANGES_STEPS = "changes the steps of a season"
 
@@ -27,7 +27,7 @@ class Watch:
         self.lent_generator = self._moving = False
         self._seeds: set[str] = set()
         # A user's subclass of the floor is watched as a wrapper is, from the class beneath it.
-        self._kind: Any = next(kind for kind in type(floor).__mro__ if is_library(kind.__module__))
+        self._kind: Any = next(kind for kind in type(floor).__mro__ if is_shared(kind.__module__))
 
     def blame(self, fault: str) -> None:
         self.fault = self.fault or fault

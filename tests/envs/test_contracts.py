@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from gymnasium.envs.registration import EnvSpec
 from gymnasium.vector import AutoresetMode
+from packaging.version import Version
 
 import capalloc_env as ca
 
@@ -84,6 +85,7 @@ def test_reset_gives_the_keys_and_types_of_every_step(name, problem):
         }
 
 
+@pytest.mark.skipif(Version(gym.__version__) < Version("1.4"), reason="its statistics assume next-step mode")
 def test_same_step_mode_works_under_gymnasiums_wrappers():
     envs = gym.make_vec(
         DISCRETE, 2, autoreset_mode=AutoresetMode.SAME_STEP, problem=ca.Problem(10, [9, 4], [[1], [3]])
