@@ -1,6 +1,7 @@
 """Operations-research policies and learners. Lists put class 1 first."""
 
 from ._emsr import EmsrA, EmsrB, EmsrBAdjusted, emsr_a_levels, emsr_b_levels
+from ._fitted.learner import FittedDP
 from ._gradient import MarginalGradient, VanRyzinMcGill
 from ._plain import AcceptAll, BallQueyranne, BestFixed, EmpiricalDP, Optimal, Textbook, ball_queyranne_levels
 from ._sampled import Sampled, SampledPooled, sampled_levels
@@ -16,6 +17,7 @@ __all__ = [
     "EmsrBAdjusted",
     "EmsrBEM",
     "EmsrBNaive",
+    "FittedDP",
     "KaplanMeier",
     "MarginalGradient",
     "Optimal",

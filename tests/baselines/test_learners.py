@@ -103,6 +103,19 @@ def test_a_sales_only_learner_is_unaffected_by_demand_that_it_could_not_see(name
             seasons.append(super().sell(levels))
             return seasons[-1]
 
+        def make_vec(self, num_envs):
+            env, steps = super().make_vec(num_envs), []
+
+            def step(actions, inner=env.step):
+                *_, ended, _, info = outcome = inner(actions)
+                steps.append([info["offered"], info["sales"]])
+                if ended.all():
+                    seasons.extend(np.transpose(steps[::-1]))
+                return outcome
+
+            env.step = step
+            return env
+
     def levels_on(demand):
         task = Recording(cabin_of(problem), "sales", Ledger(lambda a, b: demand[a:b], 100), [10, 100])
         return list(ca.make_learner(name).learn(task))

@@ -1,0 +1,114 @@
+"""The loop of selling, estimating and solving, and the parts of a market that need no exploring."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from capalloc_env import Learner, PolicyTable, Problem, Task, solve
+from capalloc_env.learning import Floats, Ints, fares_fall, non_negative
+
+from .by_class import ByClass
+from .by_request import ByRequest
+
+_STEPS_AT_ONCE = 2**19
+_SEASONS_AT_ONCE = 4096
+
+
+@dataclass
+class FittedDP(Learner):
+    """The exact optimum for its own estimate of demand, conditions, buy-up and no-shows.
+
+    It estimates again whenever its history has grown by the share `refit_growth`, and at each checkpoint.
+    Until the next time, it sells as if each buy-up were off its estimate by a normal draw of `explore`
+    standard errors. This is Thompson sampling: it strays only as far as it is in doubt.
+    """
+
+    sees = "sales"
+
+    refit_growth: float = 0.25
+    explore: float = 1.0
+
+    def __post_init__(self) -> None:
+        non_negative(self.refit_growth, "refit_growth")
+        non_negative(self.explore, "explore")
+
+    def learn(self, task: Task) -> Iterator[list[float] | PolicyTable]:
+        seller, classes = Seller(task, self.explore), len(task.fares)
+        for seasons in task.checkpoints:
+            while task.used < seasons:
+                policy = solve(seller.estimate(task.rng.normal(0, self.explore, classes))).policy
+                seller.sell(
+                    policy, min(max(math.ceil(task.used * self.refit_growth), 1), seasons - task.used)
+                )
+            best = solve(seller.estimate(np.zeros(classes)))
+            yield best.policy if best.protection_levels is None else best.protection_levels
+
+
+class Seller:
+    """Sells seasons, and keeps only counts of what they showed."""
+
+    def __init__(self, task: Task, explore: float) -> None:
+        self._task = task
+        self._demand = ByRequest(task) if task.periods else ByClass(task, explore)
+        # By condition: the seasons' worth of steps spent in it, and the steps after which it could change.
+        self._visits, self._chances_to_change = np.zeros((2, len(task.conditions) or 1))
+        self._changes = self._bookings = self._no_shows = 0
+
+    def sell(self, policy: PolicyTable, seasons: int) -> None:
+        """Sell these seasons, and fit the demand again."""
+        at_once = min(_SEASONS_AT_ONCE, _STEPS_AT_ONCE // self._demand.steps)
+        for start in range(0, seasons, at_once):
+            self._sell_side_by_side(policy, min(at_once, seasons - start))
+        self._demand.refit()
+
+    def estimate(self, errors: Floats) -> Problem:
+        """The likeliest problem, if each class's buy-up is so many standard errors above its fit."""
+        task, (keywords, scales) = self._task, self._demand.estimate(errors)
+        if task.conditions:
+            chances = (self._visits + 0.5) / (self._visits + 0.5).sum()
+            keywords["conditions"] = [
+                {"probability": chance, "scale": scale} for chance, scale in zip(chances, scales, strict=True)
+            ]
+            # A fresh draw shows as a change only if it brings another condition.
+            keywords["persistence"] = max(
+                1 - self._changes / max(self._chances_to_change @ (1 - chances), 1), 0
+            )
+        if task.cabin.limit is not None:
+            keywords["overbooking"] = {
+                "no_show": self._no_shows / (self._bookings + 1),
+                "denied_cost": task.denied_cost,
+                "limit": task.overbooking_limit,
+            }
+        return _without_demand(task).replace(**keywords)
+
+    def _sell_side_by_side(self, policy: PolicyTable, seasons: int) -> None:
+        demand, env = self._demand, self._task.make_vec(seasons)
+        conditions, room = self._state(env.reset()[0])
+        path = np.empty((demand.steps, seasons), dtype=np.int64)
+        for step in range(demand.steps):
+            path[step], actions = conditions, demand.actions(policy, step, conditions, room)
+            observations, *_, info = env.step(actions)
+            demand.add(step, conditions, room, actions, info)
+            conditions, room = self._state(observations)
+        self._visits += np.bincount(path.ravel(), minlength=len(self._visits)) / demand.steps
+        self._chances_to_change += np.bincount(path[:-1].ravel(), minlength=len(self._visits))
+        self._changes += int(np.count_nonzero(path[1:] != path[:-1]))
+        self._bookings += int((self._task.cabin.seats - room).sum())
+        self._no_shows += int(np.sum(info.get("no_shows", 0)))
+
+    def _state(self, observations: Any) -> tuple[Ints, Ints]:
+        """The condition, and the room: the seats left plus any overbooking limit, in lattice points."""
+        room = np.rint(observations[:, -1].astype(float) * self._task.cabin.seats).astype(np.int64)
+        if not self._task.conditions:
+            return np.zeros_like(room), room
+        return observations[:, -1 - len(self._task.conditions) : -1].argmax(axis=1), room
+
+
+def _without_demand(task: Task) -> Problem:
+    nobody = [[0]] * len(task.fares)
+    if fares_fall(task.fares):
+        return Problem(task.capacity, task.fares, nobody, unit=task.unit)
+    return Problem(task.capacity, task.fares[::-1], nobody, unit=task.unit, arrival="as_listed")
