@@ -22,6 +22,7 @@ def anchors_of(page):
 def test_its_python_runs(page, tmp_path, monkeypatch):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MINARI_DATASETS_PATH", str(tmp_path / "minari"))
     names = {"__name__": "__main__"}
     exec(compile(code_of(page), page.name, "exec"), names)
     for run in getattr(names.get("results"), "runs", []):

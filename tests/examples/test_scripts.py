@@ -1,5 +1,6 @@
 """Each example runs, and the ratios that it prints lie between accepting everyone and the optimum."""
 
+import pkgutil
 import runpy
 from pathlib import Path
 
@@ -10,7 +11,9 @@ import capalloc_env as ca
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
-@pytest.mark.parametrize(("script", "lines"), [("own_learner", 3), ("train_sb3", 2), ("vector_loop", 1)])
+@pytest.mark.parametrize(
+    ("script", "lines"), [("cleanrl_loop", 2), ("own_learner", 3), ("train_sb3", 2), ("vector_loop", 1)]
+)
 def test_it_closes_most_of_the_gap(script, lines, capsys):
     runpy.run_path(str(EXAMPLES / f"{script}.py"), run_name="__main__")
     ratios = [float(line.split()[-1]) for line in capsys.readouterr().out.splitlines()]
@@ -26,3 +29,18 @@ def test_many_flights_on_a_tiny_scale(capsys):
     accepting = ca.evaluate(ca.random_problem(3, classes=4), [0, 0, 0]).revenue_ratio
     assert ratios["accept-all", "unseen"] == round(accepting, 4) < ratios["emsr-b", "unseen"]
     assert 0 < ratios["ppo", "unseen"] < 1
+
+
+def test_the_rl_zoo_recipe_holds_settings_that_work(tmp_path, monkeypatch):
+    """The Zoo is no dependency, so its steps are taken here."""
+    from stable_baselines3 import PPO
+    from stable_baselines3.common.env_util import make_vec_env
+
+    yaml = pytest.importorskip("yaml")
+    monkeypatch.chdir(tmp_path)
+    ((name, settings),) = yaml.safe_load((EXAMPLES / "rl_zoo.yml").read_text()).items()
+    ((path, keywords),) = settings.pop("callback")[0].items()
+    env = make_vec_env(name, settings.pop("n_envs"), env_kwargs=settings.pop("env_kwargs"))
+    del settings["n_timesteps"], settings["normalize"]
+    PPO(env=env, **settings).learn(1, pkgutil.resolve_name(path)(**keywords))
+    assert (tmp_path / "logs/exact/best_model.zip").is_file()
