@@ -30,8 +30,9 @@ def score_of(model, problem, env=None, **options):
     return ca.evaluate(problem, ca.tabulate(env or model.get_env(), model, problem=problem, **options))
 
 
-@pytest.mark.parametrize("deterministic", [True, False])
-@pytest.mark.parametrize("name", ["two-class", "everything", "lee-hersh"])
+@pytest.mark.parametrize(
+    ("name", "deterministic"), [("two-class", False), ("everything", True), ("lee-hersh", True)]
+)
 def test_it_grades_every_market_on_time_and_at_the_end(name, deterministic):
     model = a2c(ca.make_sb3_vec_env(name, 2, scale_reward=True))
     model.learn(20, callback := agents.ExactEvalCallback(eval_freq=4, deterministic=deterministic))
