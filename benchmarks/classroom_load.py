@@ -17,7 +17,6 @@ from http.client import HTTPConnection
 import numpy as np
 import psutil
 
-DECISIONS_A_FLIGHT = 3
 TARGET_MS = 200
 
 
@@ -41,31 +40,33 @@ def student(port, game, seat, options):
     call, rng = browser(port, secrets.token_hex(16)), random.Random(seat)
     state = call("PUT", f"{game}/player", nickname=f"s{seat}")
     moves, waits, poll = [], [], time.monotonic() + rng.uniform(0, 2)
-    for number in range(options.flights * DECISIONS_A_FLIGHT):
+    for number in range(options.flights * state["steps"]):
         due = time.monotonic() + rng.uniform(0, 2 * options.think)
         while poll < due:
             time.sleep(max(poll - time.monotonic(), 0))
             call("GET", f"{game}/player?seen={state['version']}")
             poll = time.monotonic() + 2
         time.sleep(max(due - time.monotonic(), 0))
-        moves.append(rng.randint(0, state["left"]))
+        moves.append(rng.randint(min(state["left"], 0), state["left"]))
         for _ in range(1 + (rng.random() < 0.1)):
             started = time.perf_counter()
-            state = call("POST", f"{game}/moves", number=number, protect=moves[-1])
+            state = call("POST", f"{game}/moves", round=0, number=number, protect=moves[-1])
             waits.append(1000 * (time.perf_counter() - started))
     return moves, waits
 
 
 def project(call, game, stop):
+    """Polls as the projector and the teacher's page do."""
     while not stop.wait(1):
         call("GET", game)
+        call("GET", f"{game}?private=true")
 
 
 def measure(server, options):
     port, secret = re.search(r":(\d+)/teacher#(\w+)", server.stdout.readline()).groups()
     teacher, stop, process = browser(int(port), secret), threading.Event(), psutil.Process(server.pid)
     game = (
-        "/" + teacher("POST", "", request="load", scenario="talluri-close", flights=options.flights)["code"]
+        "/" + teacher("POST", "", request="load", scenario=options.scenario, flights=options.flights)["code"]
     )
     teacher("PATCH", game, status="running")
     cpu = sum(process.cpu_times()[:2])
@@ -79,10 +80,11 @@ def measure(server, options):
             stop.set()
         projector.result()
     cpu, kept = sum(process.cpu_times()[:2]) - cpu, {}
+    board = teacher("GET", game)
+    decided = [each["name"] for each in board["classes"][: board["steps"]]]
     for row in csv.DictReader(teacher("GET", f"{game}/csv").splitlines()):
-        kept.setdefault(row["nickname"], []).append(int(row["protected"]))
-    for amounts in kept.values():
-        del amounts[DECISIONS_A_FLIGHT :: DECISIONS_A_FLIGHT + 1]  # The last class has no decision.
+        if row["class"] in decided:
+            kept.setdefault(row["nickname"], []).append(int(row["protected"]))
     wrong = sum(kept.get(f"s{seat}") != moves for seat, (moves, _) in enumerate(played))
     waits = np.concatenate([waits for _, waits in played])
     p50, p95, p99 = np.percentile(waits, [50, 95, 99])
@@ -95,6 +97,7 @@ def measure(server, options):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--students", type=int, default=300)
+    parser.add_argument("--scenario", default="talluri-close", help="one sold in whole seats")
     parser.add_argument("--flights", type=int, default=10)
     parser.add_argument("--think", type=float, default=1, help="mean seconds before a move")
     options, command = parser.parse_args(), [sys.executable, "-m", "capalloc_env", "class", "--port", "0"]

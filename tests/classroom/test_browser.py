@@ -144,6 +144,9 @@ def test_a_lesson_of_two_rounds_one_with_overbooking_a_reconnect_and_a_restart(s
     press(taps, "Carry on")
     see(taps, "number 2 of 2")
 
+    press(teacher, "Remove Keys")
+    see(keys, "has removed you")
+    press(teacher, "Bring back Keys")
     press(teacher, "On to Round 2")
     see(taps, "Your rounds")
     press(teacher, "Start")
@@ -172,7 +175,7 @@ def test_a_lesson_of_two_rounds_one_with_overbooking_a_reconnect_and_a_restart(s
     assert rows[1]["round_1_skill"] == "100.0"
 
 
-def test_one_person_plays_alone(serve, visit, see):
+def test_one_person_plays_the_textbook_and_then_every_switch(serve, visit, see):
     page = visit(serve().url, PHONE)
     page.get_by_text("No class?").click()
     page.get_by_label("Scenario").select_option("talluri-close")
@@ -186,9 +189,7 @@ def test_one_person_plays_alone(serve, visit, see):
     press(page, "See the debrief")
     see(page, "Your decisions gave up $0 of that")
 
-
-def test_one_person_plays_a_market_with_every_switch(serve, visit, see):
-    page = visit(serve().url, PHONE)
+    page.get_by_text("or play alone").click()
     page.get_by_text("No class?").click()
     page.get_by_label("Scenario").select_option("everything")
     page.get_by_label("Flights", exact=True).fill("1")

@@ -1,5 +1,6 @@
 """What is kept, and that it comes back."""
 
+import asyncio
 import csv
 import json
 import shutil
@@ -128,7 +129,9 @@ def test_moves_outlive_a_kill_and_a_stop_leaves_them_in_the_one_file(serve, conn
     assert moves_in_a_copy(tmp_path / "capalloc-class.db", room.code) == [50, 50, 50]
 
 
-def test_a_flush_brings_the_file_up_to_date_while_the_server_runs(room, tmp_path):
-    room.open().play([7])
-    room.http.portal.call(room.school.store.flush)
+def test_the_one_file_is_kept_up_to_date_while_the_server_runs(start, tmp_path, monkeypatch):
+    monkeypatch.setattr("capalloc_env._classroom.web._FLUSH_SECONDS", 0.01)
+    room = start().open()
+    room.play([7])
+    room.http.portal.call(asyncio.sleep, 0.02)  # On the server's own loop, where the flush is due first.
     assert moves_in_a_copy(tmp_path / "class.db", room.code) == [7]

@@ -68,34 +68,33 @@ function ledger(game, sales) {
   );
 }
 
+function flightRows(game, { sales, revenue }, i) {
+  const news = [...new Set(sales.map(({ condition }) => game.conditions[condition]))].join(", then ");
+  const { denied } = sales.at(-1);
+  const notes = [news, denied && `${denied} bumped`].filter(Boolean).join("; ");
+  const heading = h(
+    "div",
+    { class: "split" },
+    `Flight ${i + 1}${notes && ` (${notes})`}`,
+    h("span", {}, money(revenue)),
+  );
+  return [
+    h("tr", { class: "group" }, h("td", { colspan: sales.length + 1 }, heading)),
+    row(["Protected", ...sales.map((sale, step) => (step < game.steps ? number(sale.protected) : ""))]),
+    row(["Sold", ...sales.map(({ sold, offered }) => number(sold) + (sold === offered ? "*" : ""))]),
+    game.buy_up && row(["Bought up from", ...sales.map((sale) => sale.bought_up)]),
+  ];
+}
+
 export function record(game) {
-  const list = (amounts) => amounts.join(" · ");
-  const sold = ({ sold, offered }) => number(sold) + (sold === offered ? "*" : "");
-  const news = (sales) => [...new Set(sales.map(({ condition }) => game.conditions[condition]))].join(", ");
-  const columns = [
-    ["Flight", ({ sales }, i) => [i + 1, game.conditions.length > 0 && h("small", {}, news(sales))]],
-    ["Protected", ({ sales }) => list(sales.slice(0, game.steps).map((sale) => number(sale.protected)))],
-    ["Sold", ({ sales }) => list(sales.map(sold))],
-    game.buy_up && ["Bought up", ({ sales }) => sum(sales.map((sale) => sale.bought_up))],
-    game.overbooking && ["Bumped", ({ sales }) => sales.at(-1).denied],
-    ["Revenue", ({ revenue }) => money(revenue)],
-  ].filter(Boolean);
-  const rows = game.flown.map((flight, i) => row(columns.map(([, cell]) => cell(flight, i))));
+  const headers = ["", ...game.classes.map(({ name }, step) => [swatch(game, step), name])];
+  const rows = game.flown.map((flight, i) => flightRows(game, flight, i)).reverse();
   return (
     rows.length > 0 &&
     card(
       h("h2", {}, "Your flights"),
-      h(
-        "div",
-        { class: "ledger" },
-        table(
-          columns.map(([name]) => name),
-          rows.reverse(),
-        ),
-      ),
-      hint(
-        `Lists are in the order of booking: ${list(game.classes.map(({ name }) => name))}. A star means sold out, so more may have wanted to book.`,
-      ),
+      h("div", { class: "ledger" }, table(headers, rows)),
+      hint("* Sold out: more may have wanted to book."),
     )
   );
 }

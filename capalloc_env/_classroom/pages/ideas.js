@@ -36,7 +36,7 @@ export function bumps(data) {
     data.everyone.map(({ empty, denied }) => pen.dot(empty, denied, 5, "crowd")),
     marked.map(([{ empty, denied }, kind, name]) => [
       pen.dot(empty, denied, 6, kind),
-      pen.label(empty, denied, name, kind, kind === "own"),
+      pen.label(empty, denied, name, kind),
     ]),
   ]);
   const total = ({ denied, flights }) => Math.round(denied * flights);
@@ -126,9 +126,9 @@ export function buyUp(data) {
 }
 
 export function news(data, step) {
-  const { cases, by_condition: taken } = data.decisions[step];
+  const { cases, left, by_condition: taken } = data.decisions[step];
   const who = data.solo ? "You" : "Class";
-  const rows = cases.map(({ level }, i) => ({ name: data.conditions[i], best: level, ...taken[i] }));
+  const rows = cases.map(({ level }, i) => ({ ...taken[i], name: data.conditions[i], best: level }));
   const shown = (level) => asShown(data, step, level);
   const levels = [
     0,
@@ -178,7 +178,7 @@ export function news(data, step) {
     ),
     h("p", {}, "One level for all flights is too high for some and too low for others."),
     hint(
-      `Amber is the best level for the seats that were left. Blue is ${data.solo ? "your" : "the class's"} middle choice.`,
+      `Amber is the best level${data.buy_up ? ` with ${left} seats left` : ""}. Blue is ${data.solo ? "your" : "the class's"} middle choice${step ? ", which the seats left may have held down" : ""}.`,
     ),
   );
 }

@@ -54,7 +54,7 @@ export function standings(data, most) {
     contest(data),
     h(
       "div",
-      { class: entries.length > 9 && "long" },
+      { class: entries.length > 9 ? "standings long" : "standings" },
       table(["Per flight", "Skill", "Expected loss", "Luck", "Revenue"], entries.map(line)),
     ),
     hint(

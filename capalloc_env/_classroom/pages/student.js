@@ -17,6 +17,7 @@ const home = () => h("p", {}, h("a", { href: "/" }, "Join another class, or play
 const heading = (...words) => h("h1", { tabindex: -1, "data-focus": true }, words);
 
 let game, screen, departed;
+let reviews = [];
 
 async function endSolo() {
   await call("PATCH", "", { status: "ended" });
@@ -47,7 +48,7 @@ function earlierRounds() {
   const node = h("div");
   async function line({ label }, position) {
     if (position === game.round || !hasDebrief(game.rounds[position])) return null;
-    const data = await call("GET", `/debrief?round=${position}`);
+    const data = (reviews[position] ??= await call("GET", `/debrief?round=${position}`));
     const me = data.players.find(({ you }) => you);
     const open = () => show(button("back", "Back to the lesson", render, { class: "back" }), debrief(data));
     const link = button(`round-${position}`, label, open, { class: "quiet" });
@@ -83,7 +84,7 @@ function wait(words, ...rest) {
 async function review() {
   const [shown, data] = [screen, await call("GET", `/debrief?round=${game.round}`)];
   if (shown !== screen) return;
-  const more = game.rounds.some(({ status }) => status !== "ended");
+  const more = game.rounds.some(({ status, practice }) => status !== "ended" && !practice);
   show(
     debrief(data, { ask: game.solo && ((query) => call("GET", query)) }),
     !game.solo && [earlierRounds(), gradeName()],
@@ -129,6 +130,7 @@ async function accept(state) {
   const same = state?.round === game?.round && state?.nickname === game?.nickname;
   // A slow poll can be overtaken by a move, and a move by a poll.
   if (!state || (same && state.move < game.move)) return;
+  if (!same) reviews = [];
   if (!same || state.move !== game.move) departed = state.move > 0 && !state.boarding.length;
   if (!game) stored("game", code);
   game = state;
