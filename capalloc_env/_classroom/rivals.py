@@ -11,15 +11,14 @@ from .._learning.learner import policies
 from .._learning.ledger import Ledger
 from .._learning.registry import make_learner
 from .._learning.task import Season, Task, UnsupportedError
-from .._markets import market_of
 from .._markets.table import Plan
 from .._model.checks import Floats, InputError
 from ..harness import Results
 from .journey import Flight
 from .lesson import Round
 
+_EMSR = {"emsr-b": ("EMSR-b", "knows the forecast")}
 _BUILT_IN = {
-    "emsr-b": ("EMSR-b", "knows the forecast"),
     "van-ryzin-mcgill": ("van Ryzin–McGill", "learns as it flies"),
     "accept-all": ("Accept everyone", "protects nothing"),
 }
@@ -46,15 +45,13 @@ class _WatchedTask(Task):
 def rivals(round_: Round, folders: Sequence[Results]) -> list[Rival]:
     """The optimum comes first."""
     found = [Rival("The optimum", "knows the forecast", "optimum", _fly(round_, [round_.answers.plan]))]
-    if ignored := [_IGNORED[switch] for switch in round_.market.switches.broken_assumptions]:
-        levels = market_of(round_.plan.problem.textbook()).optimum()[0].levels or []
-        flown = _fly(round_, [round_.market.control.plan_of_levels(levels)])
-        found.append(Rival("The textbook", f"ignores {', '.join(ignored)}", "textbook", flown))
-    for learner, (name, note) in _BUILT_IN.items():
-        if ignored and learner == "emsr-b":  # It would be the textbook over again.
-            continue
+    ignored = ", ".join(_IGNORED[switch] for switch in round_.market.switches.broken_assumptions)
+    # Beyond the textbook's market, EMSR-b would be much the same as the textbook.
+    classic = {"textbook": ("The textbook", f"ignores {ignored}")} if ignored else _EMSR
+    for learner, (name, note) in (classic | _BUILT_IN).items():
         with suppress(UnsupportedError):
-            found.append(Rival(name, note, "rule", _fly(round_, _plans_of_learner(round_, learner))))
+            flown = _fly(round_, _plans_of_learner(round_, learner))
+            found.append(Rival(name, note, "textbook" if learner == "textbook" else "rule", flown))
     return found + [rival for results in folders for rival in _trained(round_, results)]
 
 
@@ -73,7 +70,7 @@ def _trained(round_: Round, results: Results) -> Iterator[Rival]:
     runs = [run for run in results.runs if run.problem in names and run.status == "done"]
     for run in {run.learner: run for run in sorted(runs, key=lambda run: -run.seed)}.values():
         seasons = run.final.seasons
-        if seasons or run.learner not in (*_BUILT_IN, "optimal", "textbook"):
+        if seasons or run.learner not in (*_EMSR, *_BUILT_IN, "optimal", "textbook"):
             with suppress(InputError):  # A policy with memory leaves no table.
                 flown = _fly(round_, [plan_of(round_.market, results.policy(*run.key))])
                 note = f"trained on {seasons:,} flights" if seasons else ""

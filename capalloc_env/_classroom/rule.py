@@ -21,9 +21,11 @@ class Rules:
     """
 
     def __init__(self, answers: Answers) -> None:
-        problem = answers.market.problem
-        self._answers, self._control, self._cabin = answers, answers.market.control, answers.market.cabin
-        self._unaware = Answers(market_of(problem.replace(buy_up=None))) if any(problem.buy_up) else None
+        market = answers.market
+        self._answers, self._control, self._cabin = answers, market.control, market.cabin
+        self._unaware = (
+            None if market.floors_hold else Answers(market_of(market.problem.replace(buy_up=None)))
+        )
 
     def at(self, step: int, left: int) -> Json:
         """With conditions, `cases` explains each, and the other keys the first."""
