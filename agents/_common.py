@@ -8,7 +8,8 @@ from capalloc_env.learning import whole
 _MOST_LEVELS = 1001
 _FEWEST_BATCHES = 50
 _CHEAP_BATCHES = 400
-_PARTS = 10
+_UPDATES = 10
+_STAGES = 50
 
 
 def side_by_side(budget: int, most: int) -> int:
@@ -25,9 +26,9 @@ def season_steps(task: Task) -> int:
     return task.periods or len(task.fares)
 
 
-def steps_per_part(task: Task) -> float:
-    """How many steps `gae_lambda` and `ent_coef` treat as one. Request by request, a tenth of the season."""
-    return max(task.periods / _PARTS, 1) if task.periods else 1
+def steps_per_stage(task: Task) -> float:
+    """How many steps `gae_lambda` and `ent_coef` treat as one. Request by request, 1/50 of the season."""
+    return max(task.periods / _STAGES, 1) if task.periods else 1
 
 
 def per_update(task: Task, steps: int) -> int:
@@ -37,8 +38,8 @@ def per_update(task: Task, steps: int) -> int:
     """
     if not task.periods:
         return steps
-    counts = (count for count in range(1, _PARTS**2) if steps % count == 0)
-    return steps // min(counts, key=lambda count: max(count / _PARTS, _PARTS / count))
+    counts = (count for count in range(1, _UPDATES**2) if steps % count == 0)
+    return steps // min(counts, key=lambda count: max(count / _UPDATES, _UPDATES / count))
 
 
 def levels_on_lattice(task: Task, most: int) -> int:

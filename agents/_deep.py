@@ -7,7 +7,7 @@ from capalloc_env import Task
 from capalloc_env.learning import as_list, non_negative, positive, share, whole
 
 from ._adapter import Adapter, replay_size
-from ._common import check_levels, per_update, season_steps, steps_per_part
+from ._common import check_levels, per_update, season_steps, steps_per_stage
 
 _WIDEST_LAYER = 4096
 _LARGEST_BATCH = 1_000_000
@@ -73,8 +73,8 @@ class _OnPolicy(_Tuned):
         from ._training import one_season_rollouts
 
         env = self._env(task, self.action_levels)
-        part = steps_per_part(task)
-        per_step = {"gae_lambda": self.gae_lambda ** (1 / part), "ent_coef": self.ent_coef / part}
+        stage = steps_per_stage(task)
+        per_step = {"gae_lambda": self.gae_lambda ** (1 / stage), "ent_coef": self.ent_coef / stage}
         model = self._build(name, task, env, **(one_season_rollouts(task, env) | per_step | keywords))
         prepare_actor_critic(model, self.blur)
         return model
@@ -98,7 +98,13 @@ class PPO(_OnPolicy):
         positive(self.clip_range, "clip_range")
 
     def _model(self, task: Task) -> Any:
-        return self._actor_critic("PPO", task, n_epochs=self.n_epochs, clip_range=self.clip_range)
+        from ._rollouts import FreshAdvantages
+
+        buffer = {"rollout_buffer_class": FreshAdvantages} if task.periods else {}
+        model = self._actor_critic("PPO", task, n_epochs=self.n_epochs, clip_range=self.clip_range, **buffer)
+        if isinstance(model.rollout_buffer, FreshAdvantages):
+            model.rollout_buffer.critic = model.policy.predict_values
+        return model
 
 
 @dataclass(kw_only=True)
