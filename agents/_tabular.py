@@ -14,7 +14,7 @@ from capalloc_env import Learner, PolicyTable, Task, tabulate
 from capalloc_env.envs import CapacityAllocationVectorEnv
 from capalloc_env.learning import Floats, Ints, share, whole
 
-from ._common import check_levels, discrete_actions, levels_on_lattice, season_steps, side_by_side
+from ._common import check_levels, discrete_actions, levels_on_lattice, side_by_side
 
 
 @dataclass(kw_only=True)
@@ -23,7 +23,7 @@ class QLearning(Learner):
 
     Attributes:
         action_levels: The most protection levels to choose among.
-        state_levels: The most values that the capacity left is rounded to.
+        state_levels: The most values that the capacity left is rounded to, and the periods gone too.
         num_envs: The most seasons played side by side.
         exploration: The chance of a random action at the end of the budget. It falls from 1.
         step_power: The n-th visit to a state and action has the step size n^−step_power.
@@ -63,19 +63,23 @@ class QLearning(Learner):
 
 
 class States:
-    """Gives a number to each step, condition and rounded capacity left."""
+    """Gives a number to each step or stretch of periods, each condition and each rounded capacity left."""
 
     def __init__(self, task: Task, most_levels: int) -> None:
         self._periods, self._clock_width = task.periods, 1 if task.periods else len(task.fares)
-        self._shape = season_steps(task), max(len(task.conditions), 1), levels_on_lattice(task, most_levels)
+        times = min(task.periods, most_levels) if task.periods else len(task.fares)
+        self._shape = times, max(len(task.conditions), 1), levels_on_lattice(task, most_levels)
         self.count = math.prod(self._shape)
 
     def of(self, observations: NDArray[np.float32]) -> Ints:
         clock, one_hot = observations[:, : self._clock_width], observations[:, self._clock_width : -1]
-        step = _nearest(clock[:, 0] * self._periods) if self._periods else clock.argmax(axis=1)
+        if self._periods:
+            time = _nearest(clock[:, 0] * self._periods) * self._shape[0] // self._periods
+        else:
+            time = clock.argmax(axis=1)
         condition = one_hot.argmax(axis=1) if one_hot.size else 0
         left = _nearest(observations[:, -1] * (self._shape[-1] - 1))
-        return np.asarray(np.ravel_multi_index((step, condition, left), self._shape))
+        return np.asarray(np.ravel_multi_index((time, condition, left), self._shape))
 
 
 def _nearest(values: NDArray[np.float32]) -> Ints:
