@@ -1,7 +1,6 @@
 """One class's demand and buy-up, from what it was offered and sold. All amounts are lattice points."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -16,7 +15,7 @@ from .posterior import BUY_UP_LOGIT_MEAN, BUY_UP_LOGIT_SD, Likelihood, Posterior
 _REACH, _GRID = 4, 600
 _BUMPS, _BUMP_SD = 20, 0.7
 # The weights, in seasons, of a vague first guess in the smooth fit, and of that fit against the counts.
-_GUESS_WEIGHT, _SMOOTH_WEIGHT = 0.03, 200
+_GUESS_WEIGHT, _SMOOTH_WEIGHT = 0.03, 50
 _STRAY_MASS = 1e-5
 _IMPOSSIBLE = 1e-12
 _MOST_CELLS = 2_500
@@ -40,7 +39,9 @@ class ClassDemand:
         cells = seats * (_REACH if buys_up else 1) // self._width + 1
         self._cell_edges = np.arange(1, cells) * self._width - 0.5
         self._exact, self._at_least = np.zeros((2, conditions, cells))
-        self._climbs: list[Counter[tuple[int, ...]]] = [Counter() for _ in range(conditions)]
+        # Outcomes with buy-up, as rows: the condition, the offer, those who bought up, and 1 if they filled
+        # the cabin. Each is kept once, with the times that it was seen.
+        self._climbs, self._times = np.zeros((0, 4), dtype=np.int64), np.zeros(0)
 
         roots = (np.arange(_GRID) + 0.5) / _GRID
         self.amounts, self._edges = (
@@ -48,10 +49,9 @@ class ClassDemand:
             _REACH * seats * np.linspace(0, 1, _GRID + 1) ** 2,
         )
         bumps = np.exp(-((roots[:, None] * _BUMPS - np.arange(_BUMPS + 1)) ** 2) / 2)
-        # The last shape is an atom at zero, as where a normal demand is cut off.
-        self._shapes = np.column_stack([roots, roots**2, bumps, 5.0 * (roots == roots[0])])
+        self._shapes = np.column_stack([roots, roots**2, bumps])
         self._weights = slice(self._shapes.shape[1])
-        sds = np.array([1e5, 1e5, *[_BUMP_SD] * (_BUMPS + 2), *log_scale_sds(conditions), BUY_UP_LOGIT_SD])
+        sds = np.array([1e5, 1e5, *[_BUMP_SD] * (_BUMPS + 1), *log_scale_sds(conditions), BUY_UP_LOGIT_SD])
         # The first guess is wide, with a mean of 1.5 times the class's equal share of the seats.
         mean = np.array([0, -_REACH * classes / 3, *[0] * (len(sds) - 3), BUY_UP_LOGIT_MEAN])
         self._posterior = Posterior(mean, np.diag(sds**-2))
@@ -63,12 +63,16 @@ class ClassDemand:
         climbing = closed & (seats_left > 0) & self._buys_up
         np.add.at(self._exact, (conditions, sales // self._width), ~closed * 1.0)
         np.add.at(self._at_least, (conditions, sales // self._width), (closed & ~climbing) * 1.0)
-        seen = np.array([conditions, offered, bought_up, bought_up == seats_left])[:, climbing]
-        for condition, *outcome in seen.T.tolist():
-            self._climbs[condition][tuple(outcome)] += 1
+        seen = np.column_stack([conditions, offered, bought_up, bought_up == seats_left])[climbing]
+        self._climbs, which = np.unique(np.vstack([self._climbs, seen]), axis=0, return_inverse=True)
+        self._times = np.bincount(which.ravel(), np.append(self._times, np.ones(len(seen)))).astype(float)
 
     def refit(self) -> None:
-        self._posterior.update(self._likelihood)
+        # A bump near zero can stand in for a condition with hardly any demand, and no small step leads from
+        # there to the small scale that is the truth.
+        quiet = np.flatnonzero(2 * self._exact[:, 0] > self._exact.sum(axis=1))
+        mode = self._posterior.mode
+        self._posterior.update(self._likelihood, mode - 2 * np.eye(len(mode))[self._weights.stop + quiet])
 
     def estimate(self, error: float) -> tuple[Floats, Floats, float]:
         """The chances of Y, the scales and b, supposing that b is `error` standard errors above its fit.
@@ -143,10 +147,9 @@ class ClassDemand:
         self, condition: int, buy_up: float, cells: int
     ) -> Iterator[tuple[Floats, Floats, Floats]]:
         """Outcomes with buy-up: their counts, their chances given each demand, and slopes by logit b."""
-        if not (climbs := self._climbs[condition]):
+        if not (own := self._climbs[:, 0] == condition).any():
             return
-        offered, bought_up, filled = np.array(list(climbs)).T
-        times = np.fromiter(climbs.values(), float)
+        (offered, bought_up, filled), times = self._climbs[own, 1:].T, self._times[own]
         # With zeros in front, a window on the tables shifts "turned away" to "demand".
         tables = np.zeros((2, 2, bought_up.max() + 1, 2 * cells))
         tables[..., cells:] = _binomials(bought_up.max(), cells, buy_up)

@@ -1,6 +1,6 @@
 """What is believed of some parameters: a normal prior, and Laplace's approximation once there are data."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -31,12 +31,14 @@ class Posterior:
         self.mode = self._mean = mean
         self._information = self._precision = precision
 
-    def update(self, likelihood: Callable[[Floats], Likelihood]) -> None:
+    def update(self, likelihood: Callable[[Floats], Likelihood], leaps: Iterable[Floats] = ()) -> None:
         """Move the mode, by Levenberg and Marquardt's steps, to that under the likelihood of all data so far.
 
-        The damping is mostly the prior's precision, which holds back what the data say least about.
+        It starts from the best of the old mode and the `leaps`. The damping is mostly the prior's precision,
+        which holds back what the data say least about.
         """
-        here, damping = self._with_prior(likelihood, self.mode), 1.0
+        starts = [(start, self._with_prior(likelihood, start)) for start in (self.mode, *leaps)]
+        (self.mode, here), damping = max(starts, key=lambda start: start[1].value), 1.0
         for _ in range(_MOST_TRIALS):
             brake = damping * (self._precision + here.information / 20)
             step = np.linalg.solve(here.information + brake, here.gradient)
