@@ -44,7 +44,7 @@ class BestFixed(Learner):
         ranks = ranks if task.problem.overbooking else ranks[1:]
         choices = [
             np.where(ranks < count, -task.overbooking_limit, task.capacity).tolist()
-            for count in range(len(task.fares), 0, -1)
+            for count in range(len(task.fares), -1, -1)
         ]
         yield max(choices, key=lambda levels: evaluate(task.problem, levels).expected_revenue)
 

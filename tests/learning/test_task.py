@@ -25,6 +25,7 @@ def play(env):
 USES = {
     "problem": lambda task: task.problem,
     "history": lambda task: task.history(1),
+    "history in pieces": lambda task: next(task.history_in_pieces(range(1))),
     "demand in info": lambda task: task.make_env(feedback="demand"),
     "sell": lambda task: task.sell([0, 0]),
     "environment": lambda task: task.make_vec(2),
@@ -32,7 +33,7 @@ USES = {
 
 
 @pytest.mark.parametrize(
-    ("view", "refused"), [("distributions", 0), ("demand", 1), ("sales", 3), ("fares", 5)]
+    ("view", "refused"), [("distributions", 0), ("demand", 1), ("sales", 4), ("fares", 6)]
 )
 def test_a_learner_gets_what_it_declares_and_no_more(view, refused):
     for use in list(USES.values())[:refused]:
