@@ -27,14 +27,14 @@ def season_steps(task: Task) -> int:
 
 
 def steps_per_stage(task: Task) -> float:
-    """How many steps `gae_lambda` and `ent_coef` treat as one. Request by request, 1/50 of the season."""
+    """How many steps returns and the entropy bonus treat as one. Request by request, 1/50 of a season."""
     return max(task.periods / _STAGES, 1) if task.periods else 1
 
 
 def per_update(task: Task, steps: int) -> int:
     """How many of a batch's `steps` to learn from at once: all, or request by request about a tenth.
 
-    It divides them, so that training stops between seasons, and regret counts whole ones.
+    It divides them, so that no minibatch is cut short, and training never stops within a season.
     """
     if not task.periods:
         return steps

@@ -51,7 +51,7 @@ class _OnPolicy(_Tuned):
 
     Attributes:
         action_levels: The most protection levels to choose among.
-        blur: How far an action's logit spreads to its neighbours, as a share of the capacity. 0 is off.
+        blur: How far an action's logit spreads to its neighbours, as a share of all actions. 0 is off.
         gae_lambda: From 0, which trusts the critic, to 1, which trusts the season's rewards.
         ent_coef: The entropy bonus. With too little, an agent stops trying a class that it once refused.
     """
@@ -75,7 +75,7 @@ class _OnPolicy(_Tuned):
         env = self._env(task, self.action_levels)
         stage = steps_per_stage(task)
         per_step = {"gae_lambda": self.gae_lambda ** (1 / stage), "ent_coef": self.ent_coef / stage}
-        model = self._build(name, task, env, **(one_season_rollouts(task, env) | per_step | keywords))
+        model = self._build(name, task, env, **one_season_rollouts(task, env), **per_step, **keywords)
         prepare_actor_critic(model, self.blur)
         return model
 
@@ -85,8 +85,8 @@ class PPO(_OnPolicy):
     """Proximal policy optimisation, from Stable-Baselines3.
 
     Attributes:
-        n_epochs: The gradient steps on each batch of seasons.
-        clip_range: How far those steps may move an action's probability, as a share of it.
+        n_epochs: The passes over each batch of seasons: a gradient step, or request by request about ten.
+        clip_range: How far those passes may move an action's probability, as a share of it.
     """
 
     n_epochs: int = 6
@@ -117,9 +117,7 @@ class A2C(_OnPolicy):
     ent_coef: float = 0.1
 
     def _model(self, task: Task) -> Any:
-        return self._actor_critic(
-            "A2C", task, n_steps=per_update(task, season_steps(task)), use_rms_prop=False
-        )
+        return self._actor_critic("A2C", task, use_rms_prop=False)
 
 
 @dataclass(kw_only=True)
@@ -128,7 +126,7 @@ class _OffPolicy(_Tuned):
 
     Attributes:
         batch_size: The transitions drawn for each gradient step.
-        gradient_steps: The gradient steps after each batch of seasons.
+        gradient_steps: The gradient steps after each batch of seasons, or request by request each tenth.
     """
 
     batch_size: int = 256
@@ -159,7 +157,7 @@ class DQN(_OffPolicy):
 
     Attributes:
         action_levels: The most protection levels to choose among.
-        blur: How far an action's value spreads to its neighbours, as a share of the capacity. 0 is off.
+        blur: How far an action's value spreads to its neighbours, as a share of all actions. 0 is off.
         exploration: The chance of a random action at the end of the budget. It falls from 1.
     """
 
@@ -184,6 +182,7 @@ class DQN(_OffPolicy):
             task,
             env,
             target_update_interval=env.num_envs * per_update(task, season_steps(task)),
+            n_steps=round(steps_per_stage(task)),
             exploration_fraction=1.0,
             exploration_final_eps=self.exploration,
         )
