@@ -38,5 +38,5 @@ $(LOWEST)/installed: pyproject.toml .ci/lowest.py
 	$(PYTHON) -m venv --clear $(LOWEST)
 	$(PYTHON) .ci/lowest.py > $(LOWEST)/constraints.txt
 	$(LOWEST)/bin/pip install --quiet --only-binary :all: --constraint $(LOWEST)/constraints.txt \
-		--editable ".[cluster,classroom]" httpx hypothesis openpyxl pandas psutil pytest
+		--editable ".[cluster,classroom]" httpx httpx2 hypothesis openpyxl pandas psutil pytest
 	touch $@

@@ -19,11 +19,7 @@ class Answers:
     def __init__(self, market: Market) -> None:
         self.market = market
         self.plan, self.expected_revenue = market.optimum()
-        self.following: list[Floats] = []
-        values = market.final_values()
-        for step in reversed(range(market.control.steps)):
-            self.following.insert(0, market.conditions.expect(values))
-            values = market.values_before(step, values, self.plan)
+        self.following = list(map(market.conditions.expect, market.values_along(self.plan)[1:]))
 
     def level(self, step: int, condition: int, left: int) -> int:
         """The best level to protect."""

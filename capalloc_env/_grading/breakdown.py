@@ -67,13 +67,11 @@ def losses(grader: Grader, plan: Plan) -> Floats:
 
     A decision loses V*(s) − Q*(s, a): what it costs if the optimum takes over afterwards.
     """
-    market = grader.market
-    chances = [masses for masses, _ in visits(market, plan)]
-    lost, following = np.zeros(market.control.shape[:2]), market.final_values()
-    for step in reversed(range(market.control.steps)):
-        best = market.values_before(step, following, grader.best_plan)
-        lost[step] = (chances[step] * (best - market.values_before(step, following, plan))).sum(axis=1)
-        following = best
+    market, best = grader.market, grader.best_values
+    lost = [
+        (masses * (best[step] - market.values_before(step, best[step + 1], plan))).sum(axis=1)
+        for step, (masses, _) in zip(range(market.control.steps), visits(market, plan), strict=False)
+    ]
     return np.maximum(lost, 0)
 
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .._markets import market_of
 from .._markets.market import TIE, Market
 from .._markets.table import Plan, PolicyTable
-from .._model.checks import InputError
+from .._model.checks import Floats, InputError
 from .._model.problem import Problem
 from .._scenarios import ProblemLike, load_problem
 from .solution import Solution
@@ -76,6 +76,10 @@ class Grader:
     @cached_property
     def accept_all(self) -> float:
         return self.market.expected_revenue(self.accepting)
+
+    @cached_property
+    def best_values(self) -> list[Floats]:
+        return self.market.values_along(self.best_plan)
 
     def grade(self, policy: Policy) -> Score:
         return self.score(self.market.expected_revenue(plan_of(self.market, policy)))

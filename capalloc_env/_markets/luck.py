@@ -14,6 +14,7 @@ Luck = NDArray[Any]
 KEY_BITS, FLOAT_BITS = 31, 53
 _MOST_BUCKET_BITS = 13
 _GUIDE_BITS = 18
+_LONE_SEARCH = 50  # A search for one key takes as long as for this many in an array.
 
 
 def draw_keys(rng: np.random.Generator, seasons: int, words: int) -> Luck:
@@ -74,7 +75,7 @@ class Quantiles:
 
     def one(self, row: int, key: int) -> int:
         place = (row << self._bits) + key
-        if self._guide is None and not self._guide_pays(1):
+        if self._guide is None and not self._guide_pays(_LONE_SEARCH):
             return int(self._search(place))
         value: int = self._guide.item(place >> self._shift)
         return value if value >= 0 else int(self._search(place))

@@ -174,6 +174,13 @@ class Market(ABC):
         expected = self.conditions.expect(following)
         return np.array([self.backup(step, c, row, plan.at(step, c)) for c, row in enumerate(expected)])
 
+    def values_along(self, plan: Plan) -> list[Floats]:
+        """[condition, room] before each step of the plan, and then at departure."""
+        values = [self.final_values()]
+        for step in reversed(range(self.control.steps)):
+            values.append(self.values_before(step, values[-1], plan))
+        return values[::-1]
+
     def expected_revenue(self, plan: Plan) -> float:
         values = self.final_values()
         for step in reversed(range(self.control.steps)):

@@ -10,7 +10,7 @@ import sys
 from contextlib import closing
 from pathlib import Path
 
-import httpx
+import httpx2
 import pytest
 
 import capalloc_env as ca
@@ -111,7 +111,7 @@ def moves_in_a_copy(path, code):
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals")
 def test_moves_outlive_a_kill_and_a_stop_leaves_them_in_the_one_file(serve, connect, tmp_path):
     server = serve()
-    with httpx.Client(base_url=server.url, trust_env=False) as http:
+    with httpx2.Client(base_url=server.url, trust_env=False) as http:
         room = connect(http, server.secret).open()
         room.move(0)
         acknowledged = room.move(1).json()
