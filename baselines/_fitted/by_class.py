@@ -11,7 +11,9 @@ from capalloc_env.learning import Floats, Ints
 from .class_demand import ClassDemand
 
 # How much more a probe may protect, as a share of a class's equal share of the seats.
-_PROBE = 0.1
+_TIGHTER = 0.1
+# Below this standard error of a buy-up, the probes for it die away.
+_LARGE_ERROR = 0.05
 
 
 class ByClass:
@@ -27,13 +29,20 @@ class ByClass:
         ]
 
     def actions(self, policy: PolicyTable, step: int, conditions: Ints, room: Ints) -> Ints:
-        """The policy's, but some protect a little more. A smooth fit cannot guess a lump past a level."""
-        cabin, k = self._cabin, self.steps - 1 - step
+        """The policy's, but for two kinds of probe.
+
+        Some protect a little more, as a smooth fit cannot guess a lump just past a level. And while its
+        buy-up is in doubt, a class is now and then opened wide: small changes of the offer say little of it.
+        """
+        cabin, k, season = self._cabin, self.steps - 1 - step, self._task.used + 1
         levels = np.asarray(policy.protected)[(k, conditions, room) if cabin.conditions else (k, room)]
-        luck = self._task.rng.random((2, len(room)))
-        probing = luck[0] < (self._explore / math.sqrt(self._task.used + 1) if k else 0)
-        more = probing * np.ceil(luck[1] * _PROBE * cabin.seats / cabin.classes)
-        floors = np.rint(levels / cabin.unit) + policy.limit + more
+        floors = np.rint(levels / cabin.unit) + policy.limit
+        if k:
+            tighter, how_much, wider = self._task.rng.random((3, len(room)))
+            more = np.ceil(how_much * _TIGHTER * cabin.seats / cabin.classes)
+            floors += more * (tighter < self._explore / math.sqrt(season))
+            doubt = min(self._classes[k].buy_up_error / _LARGE_ERROR, 1) ** 2
+            floors[wider < self._explore * doubt * 2 / (season + 5)] = policy.limit
         return np.asarray(np.minimum(floors, cabin.seats), dtype=np.int64)
 
     def add(self, step: int, conditions: Ints, room: Ints, actions: Ints, info: dict[str, Any]) -> None:

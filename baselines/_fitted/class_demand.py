@@ -74,6 +74,12 @@ class ClassDemand:
         mode = self._posterior.mode
         self._posterior.update(self._likelihood, mode - 2 * np.eye(len(mode))[self._weights.stop + quiet])
 
+    @property
+    def buy_up_error(self) -> float:
+        """The standard error of b."""
+        low, high = (special.expit(self._posterior.moved([-1], np.array([z]))[-1]) for z in (-1, 1))
+        return float(high - low) / 2 * self._buys_up
+
     def estimate(self, error: float) -> tuple[Floats, Floats, float]:
         """The chances of Y, the scales and b, supposing that b is `error` standard errors above its fit.
 
