@@ -123,9 +123,9 @@ def test_the_sample_of_format_1_opens_whole_and_can_be_extended(tmp_path):
         if run.learner in ("sampled", "stochastic", "table"):
             regraded = ca.evaluate(PROBLEM, results.policy(*run.key))
             assert regraded.revenue_ratio == pytest.approx(run.final.revenue_ratio)
-    extended = ca.bench(
-        "small-cabin", "sampled", seasons=10, seeds=2, out=shutil.copytree(SAMPLE, tmp_path / "a")
-    )
+    folder = shutil.copytree(SAMPLE, tmp_path / "a")
+    with pytest.warns(UserWarning, match="earlier runs used .*capalloc-env 0.1.0"):
+        extended = ca.bench("small-cabin", "sampled", seasons=10, seeds=2, out=folder)
     assert len(extended.runs) == len(results.runs) + 1
 
 
@@ -136,6 +136,7 @@ def test_a_seed_still_gives_the_scores_in_the_sample():
     assert [row["protection_levels"] for row in fresh] == [row["protection_levels"] for row in stored]
 
 
+@pytest.mark.filterwarnings("ignore:the folder's earlier runs used")
 def test_a_folder_of_format_1_becomes_format_2_only_with_a_switch_and_keeps_its_runs(tmp_path):
     folder = shutil.copytree(SAMPLE, tmp_path / "a")
     for problem, version in (("two-class", 1), ("event", 2), ("tight", 2)):
