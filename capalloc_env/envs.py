@@ -1,4 +1,4 @@
-"""The Gymnasium environments. `CapacityAllocationEnv`'s docstring is the manual page."""
+"""The Gymnasium environments. `gym.make` and `gym.make_vec` make them from their ids."""
 
 from ._envs.family import CapacityAllocationFamilyEnv
 from ._envs.single import CapacityAllocationEnv

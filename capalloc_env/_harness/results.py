@@ -67,10 +67,12 @@ class Run:
 
     @property
     def key(self) -> tuple[str, str, int]:
+        """The problem, the learner and the seed, which together name a run."""
         return self.problem, self.learner, self.seed
 
     @property
     def final(self) -> Checkpoint:
+        """The last checkpoint."""
         if not self.checkpoints:
             raise InputError(
                 f"{self.learner!r} on {self.problem!r} has no score: it {self.status}: {self.reason}"

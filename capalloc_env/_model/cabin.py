@@ -57,6 +57,7 @@ class Cabin:
 
     @property
     def points(self) -> int:
+        """The capacity, counted in steps of `unit`."""
         return round(self.capacity / self.unit)
 
     @property
@@ -66,9 +67,11 @@ class Cabin:
 
     @property
     def classes(self) -> int:
+        """How many fare classes there are."""
         return len(self.fares)
 
     def to_points(self, amounts: ArrayLike) -> Ints:
+        """Amounts as the nearest whole numbers of `unit`, capped at capacity."""
         return nearest_points(amounts, self.unit, self.points)
 
     def to_units(self, points: ArrayLike) -> list[float]:

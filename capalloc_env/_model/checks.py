@@ -18,6 +18,7 @@ class InputError(ValueError):
 
 
 def non_negative(value: Any, what: str, most: float = math.inf) -> float:
+    """A finite number from 0 to `most`."""
     if isinstance(value, bool) or not isinstance(value, numbers.Number) or isinstance(value, complex):
         raise InputError(f"{what} must be a number, not {value!r}")
     try:
@@ -39,6 +40,7 @@ def share(value: Any, what: str) -> float:
 
 
 def positive(value: Any, what: str) -> float:
+    """A finite number above 0."""
     if isinstance(value, numbers.Real) and value <= 0:
         raise InputError(f"{what} must be above zero, not {value}")
     return non_negative(value, what)
@@ -52,6 +54,7 @@ def probability(value: Any, what: str) -> float:
 
 
 def whole(value: Any, what: str, least: int, most: float = math.inf) -> int:
+    """A whole number from `least` to `most`."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
         raise InputError(f"{what} must be a whole number, at least {least}, not {value!r}")
     if int(value) > most:
@@ -60,12 +63,14 @@ def whole(value: Any, what: str, least: int, most: float = math.inf) -> int:
 
 
 def as_list(values: Any, what: str) -> list[Any]:
+    """Any iterable but a string or a mapping, as a list."""
     if isinstance(values, str | bytes | Mapping) or not np.iterable(values):
         raise InputError(f"{what} must be a list, not {values!r}")
     return list(values)
 
 
 def fare_array(fares: Any) -> Floats:
+    """One or more fares, none of them negative, as an array."""
     listed = as_list(fares, "fares")
     if not listed:
         raise InputError("fares is empty: at least one class is needed")
