@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv-lowest
 
-.PHONY: run test test-lowest lint leaderboard setup
+.PHONY: run test test-lowest lint docs pictures leaderboard setup
 
 run: setup
 	$(BIN)/capalloc bench --problem talluri-close --problem everything \
@@ -20,6 +20,14 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# A warning, such as a broken link, fails the build. Only a fresh one repeats every warning.
+docs: setup
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/docs
+	@echo "Open build/docs/index.html"
+
+pictures: setup
+	$(BIN)/python docs/pictures.py
 
 # RESULTS holds a results folder for each suite: full, hard and requests.
 RESULTS ?= capalloc-results

@@ -1,0 +1,51 @@
+"""Sphinx's settings. The pages are plain Markdown, so that they read as well on a git host."""
+
+import re
+import tomllib
+from pathlib import Path
+
+from pygments.lexers import TextLexer
+
+_ROOT = Path(__file__).parents[1]
+_package = tomllib.loads((_ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+
+project = _package["name"]
+release = _package["version"]
+author = "The capalloc-env contributors"
+copyright = f"2026, {author}"
+
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+
+myst_heading_anchors = 3  # The anchors that a git host gives to headings.
+smartquotes = False  # It would turn the two hyphens of an option into a dash.
+
+default_role = "code"  # Docstrings mark code as Markdown does.
+autodoc_default_options = {"members": True}
+autodoc_inherit_docstrings = False
+autodoc_member_order = "bysource"
+autodoc_preserve_defaults = True
+autodoc_typehints = "none"
+napoleon_custom_sections = [("Attributes", "params_style")]  # So that two names can share an entry.
+napoleon_use_param = False
+toc_object_entries_show_parents = "hide"
+
+html_theme = "furo"
+html_title = f"{project} {release}"
+html_copy_source = False
+html_static_path = ["_static"]
+html_css_files = ["width.css"]
+
+
+def _readme_as_front_page(app, page, source):
+    """The README lies outside this folder, so the links from it and to it have to follow it in."""
+    if page == "index":
+        readme = (_ROOT / "README.md").read_text("utf-8")
+        readme = re.sub(r"\]\((?!https?:|#)", "](../", readme).replace("](../docs/", "](")
+        source[0] = f"{readme}\n{source[0]}"
+    else:
+        source[0] = source[0].replace("../README.md", "index.md")
+
+
+def setup(app):
+    app.connect("source-read", _readme_as_front_page)
+    app.add_lexer("csv", TextLexer)  # Git hosts know this language, and Pygments does not.
