@@ -87,6 +87,21 @@ def test_without_exploring_it_keeps_a_wrong_buy_up():
     assert final(problem, 200).revenue_ratio > 0.999
 
 
+def test_a_class_is_opened_wide_only_while_its_buy_up_is_in_doubt():
+    """Under levels that close the cheapest class, season n opens it with the chance 2 / (n + 5) at most."""
+    control = market_of(BY_CLASS).control
+    closed = control.table_of_plan(control.plan_of_levels([0, 20]))
+
+    def share_of_most(seasons):
+        demand = seller_after(BY_CLASS, seasons)._demand
+        demand._explore = 1
+        floors = demand.actions(closed, 0, np.zeros(10**6, int), np.full(10**6, 24))
+        return np.mean(floors == 4) * (seasons + 6) / 2
+
+    assert share_of_most(0) == pytest.approx(1, abs=0.01)
+    assert share_of_most(800) < 0.2
+
+
 @pytest.mark.parametrize(
     "problem",
     [
