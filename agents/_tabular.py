@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 from typing import cast
 
 import numpy as np
@@ -47,14 +46,14 @@ class QLearning(Learner):
 
     def learn(self, task: Task) -> Iterator[PolicyTable]:
         size = side_by_side(task.budget, self.num_envs)
-        make_env = partial(task.make_vec, scale_reward=True, **discrete_actions(task, self.action_levels))
-        env = make_env(size)
+        options = {"scale_reward": True, **discrete_actions(task, self.action_levels)}
+        env = task.make_vec(size, **options)
         states = States(task, self.state_levels)
         table = QTable(states.count, int(cast(Discrete, env.single_action_space).n), self.step_power)
         for seasons in task.checkpoints:
             while task.used < seasons:
                 if env.num_envs != (wanted := min(size, seasons - task.used)):
-                    env = make_env(wanted)
+                    env = task.make_vec(wanted, **options)
                 chance = 1 - (1 - self.exploration) * task.used / task.budget
                 # Last step first, so that one batch carries a reward back to the start of the season.
                 for transition in reversed(_play(env, states, table, chance, task.rng)):
