@@ -26,7 +26,7 @@ class FreshAdvantages(RolloutBuffer):
     def get(self, batch_size: int | None = None) -> Generator[RolloutBufferSamples, None, None]:
         states = self.to_torch(self.observations).flatten(0, 1)
         with torch.no_grad():
-            values = torch.cat([self.critic(some) for some in states.split(_STATES_AT_ONCE)])
+            values = torch.cat([self.critic(some) for some in torch.split(states, _STATES_AT_ONCE)])
         self.values = values.cpu().numpy().reshape(self.rewards.shape)
         super().compute_returns_and_advantage(*self._ending)
         # `get` flattens the arrays of its buffer, and the next epoch needs them in order of time.
