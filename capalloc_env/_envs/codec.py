@@ -83,7 +83,8 @@ class Codec:
     def observe_many(self, step: int | Ints, condition: int | Ints, room: Ints) -> Observation:
         observations = np.zeros((len(room), self._width), dtype=np.float32)
         for each, column in enumerate(range(self._width - 1 - len(self.cabin.conditions), self._width - 1)):
-            observations[:, column] = condition == each
+            # As bytes, since NumPy turns booleans into floats with a branch for each.
+            observations[:, column] = np.equal(condition, each).view(np.uint8)
         rows = slice(None) if isinstance(step, int) else np.arange(len(room))
         observations[rows, self._clock_columns[step]] = self._clock_values[step]
         observations[:, -1] = self._shares.take(room, mode="wrap")

@@ -40,7 +40,7 @@ SUITES = {
     "quick": Suite(("talluri-close", "gallego-poisson"), _QUICK_LEARNERS, seeds=5, seasons=None),
     "full": Suite(SCENARIOS, _QUICK_LEARNERS + _MORE_LEARNERS, seeds=15, seasons=20_000),
     "hard": Suite(HARD, _HARD_LEARNERS, seeds=15, seasons=20_000),
-    "requests": Suite(REQUESTS, _REQUEST_LEARNERS, seeds=5, seasons=5000),
+    "requests": Suite(REQUESTS, _REQUEST_LEARNERS, seeds=10, seasons=5000),
 }
 
 

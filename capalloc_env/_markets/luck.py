@@ -54,10 +54,12 @@ class Quantiles:
             bounds = np.zeros(len(cdf) + 1, dtype=np.int64)
             bounds[1:] = cdf / cdf[-1] * (1 << bits)
             support = np.flatnonzero(bounds[1:] > bounds[:-1])
-            values.append(support.astype(np.int16 if len(pmf) <= 2**15 and bits == KEY_BITS else np.int64))
+            values.append(support)
             # Each row's CDF is laid on the integers from row·2^bits, so that one search serves all rows.
             ends.append(bounds[1:][support] + (row << bits))
         self._values, self._ends, self._bits = np.concatenate(values), np.concatenate(ends), bits
+        if bits == KEY_BITS:  # The smallest type keeps the guide in the cache.
+            self._values = self._values.astype(np.min_scalar_type(-1 - self._values.max()))
         self._bucket_bits = min(max(_GUIDE_BITS - len(ends).bit_length(), 0), _MOST_BUCKET_BITS)
         self._shift = bits - self._bucket_bits
         self._slices, self._searched = len(ends) << self._bucket_bits, 0
