@@ -17,7 +17,7 @@ copyright = f"2026, {author}"
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 
 myst_heading_anchors = 3  # The anchors that a git host gives to headings.
-smartquotes = False  # It would turn the two hyphens of an option into a dash.
+smartquotes_action = "D"  # Dashes only: docstrings quote strings that a reader may copy.
 
 default_role = "code"  # Docstrings mark code as Markdown does.
 autodoc_default_options = {"members": True}
