@@ -11,7 +11,7 @@ from .._model.cabin import MAX_CLASSES
 from .._model.checks import InputError
 from .grid import names_in
 from .numbers import Cells, NumberError, NumberStyle, is_number
-from .sources import table_in_file, table_in_memory
+from .sources import open_content, table_in_content, table_in_memory
 from .table import Table
 from .text import fold, listing
 
@@ -60,9 +60,10 @@ def _is_a_mean(heading: str) -> bool:
 
 def read_class_table(source: Any, capacity: float | None) -> dict[str, Any]:
     """The content of a problem file, from the bytes of a CSV file or a workbook, or from a data frame."""
-    table = (
-        table_in_file(source, None, _is_header, ()) if isinstance(source, bytes) else table_in_memory(source)
-    )
+    if isinstance(source, bytes):
+        table = table_in_content(*open_content(source, None, ()), _is_header)
+    else:
+        table = table_in_memory(source)
     classes = _classes(table)
     if capacity is None:
         raise InputError(

@@ -61,7 +61,7 @@ def _iso_dates(cells: Cells) -> Floats | None:
 
 
 def _moment(cell: Cell, day_first: bool) -> float:
-    if not isinstance(cell, str) or len(cell) > _LONGEST:
+    if not isinstance(cell, str) or len(cell) > _LONGEST or _TIME.match(f" {cell.lower()}"):
         raise ValueError(cell)
     text, seconds = cell.lower(), 0
     if time := _TIME.search(text):

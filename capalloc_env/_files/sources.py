@@ -16,14 +16,20 @@ from .workbook import is_workbook, read_workbook
 MAX_BYTES = 500_000_000
 
 
-def table_in_file(content: bytes, sheet: str | None, is_header: HeaderTest, names: Collection[str]) -> Table:
-    """The content decides the format, whatever the file is called. `names` are expected in it."""
+def open_content(content: bytes, sheet: str | None, names: Collection[str]) -> tuple[str | bytes, str | None]:
+    """A file's text, or a workbook's bytes and sheet, whatever it is called. `names` are expected in it."""
     content, sheet = unpacked(content, sheet)
     if is_workbook(content):
-        return read_workbook(content, sheet, is_header)
+        return content, sheet
     if sheet is not None:
         raise InputError(f"it is not a workbook, so it has no sheet {sheet!r}")
-    return read_delimited(decode(content, names), is_header)
+    return decode(content, names), None
+
+
+def table_in_content(content: str | bytes, sheet: str | None, is_header: HeaderTest) -> Table:
+    if isinstance(content, str):
+        return read_delimited(content, is_header)
+    return read_workbook(content, sheet, is_header)
 
 
 def table_in_memory(data: Any) -> Table:

@@ -55,7 +55,10 @@ class Column:
 
     def where(self, test: Callable[[str], object]) -> Flags:
         """The rows whose cell is text that passes the test."""
-        return np.array([isinstance(cell, str) and bool(test(cell)) for cell in self.cells], bool)[self.codes]
+        cells = self.cells.tolist()
+        if float in set(map(type, cells)):
+            return np.array([isinstance(cell, str) and bool(test(cell)) for cell in cells], bool)[self.codes]
+        return np.fromiter(map(bool, map(test, cells)), bool, len(cells))[self.codes]
 
     def groups(self) -> Ints:
         """A number for each row, shared by cells that differ only in letter case, spacing or a full stop."""
@@ -116,7 +119,7 @@ class ColumnBuilder:
 
     def __init__(self) -> None:
         self._seen: dict[Any, int] = defaultdict(count().__next__)
-        self._codes = array("i")
+        self._codes = array("I")  # Filled faster than one of signed numbers.
 
     def add(self, values: Sequence[Any], *, all_text: bool = False) -> None:
         if not all_text and bool in set(map(type, values)):  # Or True would pass for the 1 that it equals.

@@ -8,18 +8,15 @@ from .._files.numbers import shown
 from .._files.table import Column, check_size
 from .._files.text import fold, option
 from .._model.checks import InputError, Ints
-from .choices import NO_COLUMN
+from .choices import BOOKINGS, NO_COLUMN, SNAPSHOTS
 from .class_rows import ClassRows
-from .columns import offer
-from .labels import ask_for_season, booking_labels, names_time
+from .columns import booking_id, offer
+from .labels import FEWEST_BOOKINGS_A_SEASON, ask_for_season, booking_labels, names_time
 from .mean_fares import mean_fares
 from .mixtures import ask_about_mixtures
 from .records import Records, titles
-from .repeats import BOOKINGS, SNAPSHOTS, booking_id
 from .seasons import seasons_in_time
 from .vocabulary import role, suggests
-
-_FEWEST_ROWS_A_SEASON = 1.5
 
 
 def read_bookings(rows: ClassRows) -> Records:
@@ -36,7 +33,7 @@ def read_bookings(rows: ClassRows) -> Records:
     if choices.fares.values and not choices.fares.names and len(rows.names) > 1:
         example = ",".join(f"{name}=..." for name in rows.names[:4])
         raise InputError(f"bookings come in no order, so give the fares by name: {option('fares', example)}")
-    if not choices.season and len(seasons) < _FEWEST_ROWS_A_SEASON * shape[0] > _FEWEST_ROWS_A_SEASON:
+    if not choices.season and shape[0] > 1 and len(seasons) / shape[0] < FEWEST_BOOKINGS_A_SEASON:
         raise ask_for_season(f"by {titles(labels)}, most seasons have one booking", rows.spare([]))
     ask_about_mixtures(spare, seasons, labels, choices)
     _warn_of_twins(rows)
@@ -55,19 +52,23 @@ def read_bookings(rows: ClassRows) -> Records:
         "Amount": f"the sum of {rows.amount.title}" if rows.amount else "1 for each row",
         "Fare": source,
     }
+    if any(suggests(column.name, "length of stay") for column in spare):
+        used["Length of stay"] = "not used, so each row counts in one season"
     return Records(rows.names, fares, totals.reshape(shape), layout=BOOKINGS, used=used, are_bookings=True)
 
 
 def _ask_about_amount(rows: ClassRows, spare: list[Column], seasons: Ints) -> None:
     """Counting the rows is right only if no column holds the amount under a heading that is not known."""
     amount, choices = rows.amount, rows.reader.choices
-    numeric = [column for column in spare if column.holds_numbers and not names_time(column)]
+    numeric = [column for column in spare if column.name and column.holds_numbers and not names_time(column)]
     likely = [column for column in numeric if suggests(column.name, "amount", "party")]
     if amount:
         # "Sales" may be money.
         if suggests(amount.name, "party") or fold(amount.name) == "sales":
             raise _amount_question([*likely, amount])
         return
+    if not any(suggests(column.name, "lodging") for column in rows.reader.table.columns):
+        likely += [column for column in numeric if suggests(column.name, "adults")]
     unknown = [column for column in numeric if not (choices.conditions_on(column) or _is_known(column))]
     parties = list(filter(_may_hold_parties, unknown))
     if likely or 0 < len(parties) <= 2:

@@ -17,6 +17,7 @@ from .fares import Fares
 WhereLike = Mapping[Any, Any] | Iterable[str] | str | None
 ANY_VALUE = "*"
 NO_COLUMN = "none"
+BOOKINGS, SNAPSHOTS = "bookings", "snapshots"
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """Long form: a row for each class in each season, or for each snapshot of that."""
 
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,53 +10,43 @@ from .._files.table import Column, check_size
 from .._files.text import option
 from .._model.checks import Floats, InputError, Ints
 from .bookings import read_bookings
+from .choices import BOOKINGS, SNAPSHOTS
 from .class_rows import ClassRows, class_rows
-from .columns import with_role
+from .columns import booking_id, with_role
 from .labels import long_labels
 from .mean_fares import mean_fares
-from .mixtures import ask_about_mixtures, warn_of_mixtures
-from .records import EMPTY_ADVICE, Reader, Records, joint_groups, titles
-from .repeats import BOOKINGS, SNAPSHOTS, booking_id, explain_repeats, first_twins, pooled_columns
+from .mixtures import warn_of_mixtures
+from .records import EMPTY_ADVICE, Reader, Records, titles
+from .repeats import Rows, pooled_columns, settle_repeats
 from .seasons import seasons_in_time
-from .snapshots import final_rows, stage_column
+from .snapshots import stage_column
 from .vocabulary import role
 
 
 def read_long(reader: Reader) -> Records:
     everything, choices = class_rows(reader), reader.choices
-    layout = choices.rows or (BOOKINGS if _is_export(everything) else None)
-    if layout == BOOKINGS:
+    if choices.rows == BOOKINGS or (choices.rows is None and _is_export(everything)):
         return read_bookings(everything)
     if everything.amount is None:
         raise InputError("name the column of the bookings so far with --amount-column")
-    priced = everything.classes >= 0
-    labels = long_labels(
-        everything.spare([]), choices.season, several_classes=len(everything.of_class.cells) > 1
-    )
+    priced, several = everything.classes >= 0, len(everything.of_class.cells) > 1
+    labels = long_labels(everything.spare([]), choices.season, several_classes=several)
     rows, labels = everything.keep(priced), [column.take(priced) for column in labels]
-    seasons, spare = _seasons(rows, labels), rows.spare(labels)
-    pooled = pooled_columns(spare, choices)
-    keys = joint_groups([seasons, rows.classes, *(column.groups() for column in pooled)], len(seasons))
-    used = {"Season": titles(labels) or "each class's rows in turn", "Class": rows.of_class.title}
+    assert rows.amount is not None
+    seasons, spare, amounts = _seasons(rows, labels), rows.spare(labels), rows.reader.amounts(rows.amount)
 
-    if first_twins(keys):
-        ask_about_mixtures(spare, seasons, labels, choices)
-        layout = layout or explain_repeats(keys, _amounts(rows), spare, _twins(rows, keys, labels))
+    name_twins = partial(_name_twins, rows, labels)
+    kind, kept = settle_repeats(Rows(seasons, rows.classes, amounts, labels, spare, name_twins), choices)
+    if kind == BOOKINGS:
+        return read_bookings(everything)
+    used = {"Season": titles(labels) or "each class's rows in turn", "Class": rows.of_class.title}
+    if kind == SNAPSHOTS:
+        used["Snapshot"] = f"the latest by {stage.title}" if (stage := stage_column(spare)) else "the latest"
     else:
         warn_of_mixtures(spare, seasons, choices)
-    if layout == BOOKINGS:
-        return read_bookings(everything)
-    if layout == SNAPSHOTS:
-        stage = stage_column(spare)
-        final = final_rows(keys, seasons, labels, _amounts(rows), stage)
-        rows, labels = rows.keep(final), [column.take(final) for column in labels]
-        keys, seasons = joint_groups([keys[final]], int(final.sum())), seasons[final]
-        if first_twins(keys):
-            raise InputError(
-                f"{_twins(rows, keys, labels)}, in one snapshot. Keep one, or choose with --where"
-            )
-        used["Snapshot"] = f"the latest by {stage.title}" if stage else "the latest"
-    return _records(rows, seasons, labels, pooled, layout or "long", used)
+    labels, pooled = [column.take(kept) for column in labels], pooled_columns(spare, choices)
+    records = _tally(rows.keep(kept), seasons[kept], labels, pooled)
+    return replace(records, layout=kind or "long", used=used | records.used)
 
 
 def _is_export(rows: ClassRows) -> bool:
@@ -75,26 +67,13 @@ def _seasons(rows: ClassRows, labels: list[Column]) -> Ints:
     return seasons
 
 
-def _amounts(rows: ClassRows) -> Floats:
-    assert rows.amount is not None
-    return rows.reader.amounts(rows.amount)
-
-
-def _twins(rows: ClassRows, keys: Ints, labels: list[Column]) -> str:
-    first, second = first_twins(keys)
+def _name_twins(rows: ClassRows, labels: list[Column], first: int, second: int) -> str:
     numbers, season = rows.reader.table.rows, " ".join(column.text(first) for column in labels)
     name = rows.names[rows.classes[first]]
     return f"rows {numbers[first]} and {numbers[second]} both give class {name!r} in season {season!r}"
 
 
-def _records(
-    rows: ClassRows,
-    seasons: Ints,
-    labels: list[Column],
-    pooled: list[Column],
-    layout: str,
-    used: dict[str, str],
-) -> Records:
+def _tally(rows: ClassRows, seasons: Ints, labels: list[Column], pooled: list[Column]) -> Records:
     assert rows.amount is not None
     shape = (int(seasons.max()) + 1, len(rows.names))
     check_size(*shape)
@@ -112,9 +91,9 @@ def _records(
     }
     fares, source = mean_fares(rows, values["amounts"], are_bookings=False)
     beside = f", with {evidence.title}" if evidence else f", added up over {titles(pooled)}" if pooled else ""
-    used |= {"Amount": amount.title + beside, "Fare": source}
+    used = {"Amount": amount.title + beside, "Fare": source}
     are_bookings = role(amount.name) != "demand"
-    return Records(rows.names, fares, **matrices, layout=layout, used=used, are_bookings=are_bookings)
+    return Records(rows.names, fares, **matrices, used=used, are_bookings=are_bookings)
 
 
 def _absence(rows: ClassRows, seasons: Ints, labels: list[Column], season: int, absent: int) -> InputError:

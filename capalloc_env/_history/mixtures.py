@@ -11,6 +11,7 @@ from .._files.table import Column, Flags
 from .._files.text import fold, listing, option
 from .._model.checks import InputError, Ints
 from .choices import ANY_VALUE, Choices, rows_with
+from .labels import season_options
 from .records import NO, YES, joint_groups
 from .seasons import holds_dates
 from .vocabulary import suggests
@@ -19,6 +20,7 @@ _CANCELLED = re.compile(
     r"(?:cancell?ed|no[- ]?show|refunded|voided)\b.*|cancell?ation|cancel|void|cxl|cnl|canx"
 )
 _MOST_STATES = 30
+_MOST_TIMES = 48
 
 
 def ask_about_mixtures(spare: list[Column], seasons: Ints, labels: list[Column], choices: Choices) -> None:
@@ -53,16 +55,17 @@ def _resources(
         if _are_several(column := whole.take(kept), seasons[kept]):
             values = column.commonest()
             kept &= rows_with(whole, values[0])
-            apart = " ".join(option("season", label.name) for label in [*labels, column])
             yield (
                 f"{_where(column, '=', values[0])}  to keep one of {listing(values, 5)}"
                 f"\n    or {_where(column, '=', ANY_VALUE)}  if they share the capacity"
-                f"\n    or {apart}  if each has its own"
+                f"\n    or {season_options([*labels, column])}  if each has its own"
             )
 
 
 def _is_resource(column: Column) -> bool:
-    return suggests(column.name, "resource") and not holds_dates(column)
+    # A few times of day are a timetable. Many are the times of booking.
+    timetable = fold(column.name) == "time" and len(column.cells) <= min(_MOST_TIMES, len(column.codes) / 3)
+    return (timetable or suggests(column.name, "resource")) and not holds_dates(column)
 
 
 def _are_several(column: Column, seasons: Ints) -> bool:

@@ -1,6 +1,13 @@
 """From whatever the user has to a history's records.
 
-The steps: set clutter aside, keep the rows that `where` asks for, and read them as wide, long or bookings.
+1. `clutter` sets totals and notes aside, and `choices` keeps the rows that `where` asks for.
+2. `layout` tells whether the classes have a column each (`wide`) or are named in the rows. Then `columns`
+   finds the class, amount and fare, and the rows are totals (`long`) or single `bookings`.
+3. `labels` finds the columns that name the season, and `seasons` puts those in order.
+4. If a season has several rows, `mixtures` asks about routes and cancellations, and `repeats` tells
+   bookings from `snapshots`.
+
+At each step an option goes first, and then a heading from `vocabulary`. A doubt that remains is a question.
 """
 
 import warnings
@@ -17,17 +24,17 @@ from .._files.class_table import is_class_table
 from .._files.dates import is_date
 from .._files.grid import names_in
 from .._files.numbers import NumberStyle
-from .._files.sources import MAX_BYTES, table_in_file, table_in_memory
+from .._files.sources import MAX_BYTES, open_content, table_in_content, table_in_memory
 from .._files.table import Table
 from .._files.text import fold, read_bytes
 from .._model.checks import InputError, unknown
-from .choices import Choices, WhereLike, matching, parse_where
+from .choices import BOOKINGS, SNAPSHOTS, Choices, WhereLike, matching, parse_where
 from .clutter import without_clutter
-from .columns import find_columns, looks_long
+from .columns import find_columns
 from .fares import FaresLike, parse_fares
+from .layout import looks_long
 from .long import read_long
 from .records import Reader, Records
-from .repeats import BOOKINGS, SNAPSHOTS
 from .vocabulary import class_and_role, is_long_header, role
 from .wide import read_wide
 
@@ -69,8 +76,10 @@ def read_history(
         return _records(table_in_memory(source), choices, _DECIMALS[decimal])
     content = read_bytes(Path(source), MAX_BYTES)
     try:
-        table = table_in_file(content, sheet, partial(_is_header, choices), choices.fares.names)
-        del content
+        opened, sheet = open_content(content, sheet, choices.fares.names)
+        del content  # A large file's bytes, its text and its table need not be in memory together.
+        table = table_in_content(opened, sheet, partial(_is_header, choices))
+        del opened
         return _records(table, choices, _DECIMALS[decimal])
     except InputError as error:
         raise InputError(f"{Path(source)}: {error}") from None
@@ -88,7 +97,8 @@ def _records(whole: Table, choices: Choices, decimal: str | None) -> Records:
     if not (choices.season or choices.amount_column) and is_class_table(whole):
         raise InputError(
             "it is a table of classes, with each one's fare and mean demand, and no history. "
-            "Give it to `capalloc solve`, with --capacity, or to load_problem"
+            "Give it to `capalloc solve`, with --capacity, or to load_problem. "
+            "If it is the demand of one season, name that column with --amount-column"
         )
     whole = without_clutter(whole)
     if not len(whole.rows):

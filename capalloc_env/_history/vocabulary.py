@@ -43,12 +43,17 @@ _UNITS = "passengers|pax|seats|rooms|room ?nights|tickets|bookings|reservations|
 _COUNT_OF = "(?:(?:no|nr|num|number|n|total|net|successful|confirmed|cumulative|cum|booked|sold)(?: of)? ?)?"
 _CURRENCY = "(?: (?:in )?(?:usd|eur|gbp|chf|inr|cad|aud|jpy))?"
 _SUGGESTIONS = {
+    # What a row says of its sale.
     "class": r".*\b(?:class|segment|cabin|bucket|rbd|category|product|tariff|fare)\b.*"
     r"|booking code|\w*class|.*\b(?:room|ticket|seat|rate|fare) ?(?:type|code|plan)\b.*",
     "amount": rf"{_COUNT_OF}(?:{_UNITS})(?: (?:booked|sold|count|to date|on hand|so far))?"
     r"|(?:passenger|seat|room|ticket|booking) count",
     # These may count what takes up the capacity, or the people who share it.
     "party": rf"{_COUNT_OF}(?:guests|persons|people|travell?ers|covers|room ?nights)|(?:party|group) size",
+    # Adults take a seat each, but share a room.
+    "adults": rf"{_COUNT_OF}adults?",
+    "lodging": r".*\b(?:rooms?|nights?|hotel|adr|stays?|check ?out)\b.*",
+    "length of stay": r".*\b(?:nights|length of stay|los|check ?out)\b.*",
     "fare": r"(?:(?:avg|average|mean|unit|net|base|daily|nightly|ticket|room|seat) ?)*(?:price|fare|rate|adr)"
     rf"(?: paid| amount| per (?:room|night|seat|ticket|person|passenger|pax))?{_CURRENCY}",
     "revenue": r"(?:(?:total|net|gross|room|ticket|booking) )*revenue(?: \w+)?"
@@ -56,15 +61,19 @@ _SUGGESTIONS = {
     rf"|(?:price|fare) total|amount paid){_CURRENCY}",
     "booking id": r"(?:booking|ticket|reservation|res|transaction|order|confirmation|pnr)"
     rf" ?(?:{_ID})|pnr|record locator",
-    "resource": r"(?:route|origin|destination|hotel|property|flight|train|vessel|ship|venue|leg|od|o d"
-    r"|line|sector|city pair|itinerary|resort|from|to"
-    r"|(?:departure|arrival|origin|destination|from|to) (?:station|airport|city|port|destination)"
-    rf"|dep(?:arture)? time)(?: ?(?:name|{_ID}))?",
-    "cancellation": r"(?:(?:is|was|booking) ?)?(?:cancell?ed|cancell?ations?|cancel|cxl|refunded"
-    r"|no ?shows?|void)(?: (?:flag|ind|yn|date|at|on|reason|status|bookings|seats|rooms))?"
+    # What may set a row apart: each route or hotel is a resource with its own capacity.
+    "resource": r"(?:route|orig(?:in)?|dest(?:ination)?|hotel|property|flight|flt|train|vessel|ship"
+    r"|venue|leg|od|o d|line|sector|city pair|itinerary|resort|from|to|hotel type|event|service"
+    r"|(?:departure|arrival|origin|source|destination|from|to) (?:station|airport|city|port|destination)"
+    rf"|(?:dep(?:arture)?|flight|train|sailing|show|start) time)(?: ?(?:name|{_ID}))?",
+    "cancellation": r"(?:(?:is|was|booking|reservation|ticket|order) ?)*"
+    r"(?:cancell?ed|cancell?ations?|cancel|cxl|refunded|no ?shows?|void)"
+    r"(?: (?:flag|ind|yn|date|at|on|reason|status|bookings|seats|rooms))?"
     r"|date (?:of )?cancel\w*",
     "status": r".*\bstatus",
     "terms": r".*\b(?:policy|terms|conditions)\b.*",
+    # When. A date of "travel" is the season, a "departure" is shared to the minute, and an "outing" names
+    # one season with no date. An "other date", such as that of a "snapshot", says when the row was written.
     "travel": rf".*\b(?:{_TRAVEL})(?:date)?\b.*",
     "departure": r".*\b(?:dep(?:art\w*)?|flight|journey|travel|train|trip|sail\w*|event|show|start)\b.*",
     "outing": r".*\b(?:season|departure|arrival|flight|train|stay|event|episode)\b.*",
@@ -76,6 +85,7 @@ _SUGGESTIONS = {
     "snapshot": r".*\b(?:snap|as ?of|extract|observ|captur|report|reading).*",
     "lead": r".*\b(?:days? (?:before|prior|out|to|until|left)|weeks (?:before|out|to)"
     r"|lead ?(?:time|days)|dtd|dbd|dcp|ndo)\b.*",
+    # Numbers that are surely no amount.
     "detail": rf".*\b(?:adults?|child\w*|bab\w+|infants?|age|nights|length|los|{_ID}|seat|room|coach|index)",
 }
 _CALENDAR_PART = re.compile(

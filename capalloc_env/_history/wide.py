@@ -13,9 +13,9 @@ from .._files.table import Column, Table
 from .._files.text import fold, listing
 from .._model.checks import InputError
 from .choices import Choices
-from .columns import fare_rows
 from .fares import Fares
-from .labels import wide_labels
+from .labels import table_labels
+from .layout import fare_rows
 from .records import Reader, Records, titles
 from .vocabulary import class_and_role, role, suggests
 from .wide_seasons import by_season
@@ -34,7 +34,7 @@ def read_wide(reader: Reader) -> Records:
         for column, cell in zip(table.columns, fare_cells, strict=True)
         if fares.names_class(column.name) or (is_number(cell) and role(column.name) != "total")
     ]
-    labels = wide_labels([column for column in table.columns if column not in priced], choices.season)
+    labels = table_labels([column for column in table.columns if column not in priced], choices.season)
     others = [column for column in table.columns if column not in labels]
     _warn_of_unheaded(others)
     classes = _classes(

@@ -8,11 +8,12 @@ import numpy as np
 
 from .._files.table import Column, Table
 from .._model.checks import Floats, InputError, Ints
+from .choices import BOOKINGS
 from .mixtures import ask_about_mixtures
-from .records import Reader, Records, joint_groups, numbered_as_met
-from .repeats import BOOKINGS, SNAPSHOTS, are_crossed, explain_repeats, first_twins, pooled_columns
+from .records import Reader, Records, numbered_as_met
+from .repeats import Rows, are_crossed, first_twins, pooled_columns, settle_repeats
 from .seasons import holds_dates, number_seasons
-from .snapshots import final_rows, stage_column
+from .snapshots import stage_column
 from .vocabulary import suggests
 
 _FEWEST_SUMMED = 10
@@ -33,32 +34,26 @@ def by_season(reader: Reader, records: Records, labels: list[Column], spare: lis
     if not twins:
         return records.take(order)
 
-    numbers = f"rows {table.rows[twins[0]]} and {table.rows[twins[1]]}"
-    cause = f"{numbers} name the same season, {labels[0].text(twins[1])!r}"
-    pooled = pooled_columns(spare, choices)
+    def name_twins(first: int, second: int) -> str:
+        season = " ".join(column.text(first) for column in labels)
+        return f"rows {table.rows[first]} and {table.rows[second]} name the same season, {season!r}"
+
+    pooled, dated = pooled_columns(spare, choices), any(map(holds_dates, labels))
     # Labels that mostly repeat, such as years, may never have claimed to tell the seasons apart.
-    dated = any(map(holds_dates, labels))
-    if not (choices.rows or (dated and seasons.max() + 1 < 0.75 * len(seasons))):
+    if not (choices.rows or pooled or (dated and seasons.max() + 1 < 0.75 * len(seasons))):
         spare = [
             column for column in spare if are_crossed(seasons, column) or suggests(column.name, "snapshot")
         ]
-    ask_about_mixtures(spare, seasons, labels, choices)
-    stage, layout = stage_column(spare), choices.rows
-    keys = joint_groups([seasons, *(column.groups() for column in pooled)], len(seasons))
-    totals = records.amounts.sum(axis=1)
-    if layout is None and stage and first_twins(keys):
-        layout = explain_repeats(keys, totals, spare, cause)
-    if layout is None and not pooled:
+    if not (choices.rows or pooled or stage_column(spare)):
+        ask_about_mixtures(spare, seasons, labels, choices)
         if len(seasons) / 2 < seasons.max() + 1 or dated:
-            warnings.warn(f"{cause}. Both count", stacklevel=2)
+            warnings.warn(f"{name_twins(*twins)}. Both count", stacklevel=2)
         return records.take(order)
     seasons[order] = numbered_as_met(seasons[order])[0]
-    if layout == SNAPSHOTS:
-        final = final_rows(keys, seasons, labels, totals, stage)
-        if first_twins(joint_groups([keys[final]], int(final.sum()))):
-            raise InputError(f"{cause}, in one snapshot. Keep one, or choose with --where")
-        records, seasons = records.take(np.flatnonzero(final)), seasons[final]
-    return replace(_added_up(reader, records, seasons), layout=layout or BOOKINGS, are_bookings=True)
+    rows = Rows(seasons, np.zeros_like(seasons), records.amounts.sum(axis=1), labels, spare, name_twins)
+    kind, kept = settle_repeats(rows, choices)
+    records = _added_up(reader, records.take(np.flatnonzero(kept)), seasons[kept])
+    return replace(records, layout=kind or BOOKINGS, are_bookings=True)
 
 
 def _added_up(reader: Reader, records: Records, seasons: Ints) -> Records:
@@ -72,7 +67,7 @@ def _added_up(reader: Reader, records: Records, seasons: Ints) -> Records:
 
 def _warn_of_odd_label(table: Table, labels: Column) -> None:
     """A word among weeks or dates may head a summary that is not known by name."""
-    wordy = labels.where(lambda text: text and not re.search(r"\d", text))
+    wordy = labels.where(re.compile(r"\D+").fullmatch)
     if 0 < wordy.sum() < len(wordy) / 2:
         row = int(wordy.argmax())
         warnings.warn(

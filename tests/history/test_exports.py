@@ -100,6 +100,7 @@ PLAIN = {
     "the party's price": export(
         "booking_id,-,date,class,price,seats", 3, price=lambda r: r["price"] * r["seats"]
     ),
+    "a data frame's index": [{"": k} | row for k, row in enumerate(export("-,-,start_date,class,price,-"))],
     "room nights": tally("check_in_date,room_type,avg_rate,room_nights"),
     "snapshots": snapshots("snapshot_date", day_of),
 }
@@ -171,6 +172,32 @@ UNCLEAR = {
         (),
         "--rows bookings",
     ),
+    "two flights' snapshots, under unknown headings": (
+        [
+            row | {"Flug": flight, "bookings": row["bookings"] + 9 * extra}
+            for extra, flight in enumerate(["XY1", "XY2"])
+            for row in snapshots("DBD", lambda _, out: out)
+        ],
+        (),
+        "--where Flug=XY1 --rows snapshots",
+    ),
+    **{
+        f"times that look like dates, headed {heading}": (
+            export("ticket_id,-,date,class,fare,-", **{heading: lambda _: "06:30:00"})
+            + export("ticket_id,-,date,class,fare,-", **{heading: lambda _: "07:15:00"})[:90],
+            (),
+            shlex.join(["--where", f"{heading}=06:30:00"]),
+        )
+        for heading in ("departure time", "time")
+    },
+    "adults": (export("booking_id,-,flight_date,class,fare,adults", 3), (), "--amount-column adults"),
+    "abbreviated dates": (export("PNR,BKG_DT,DPTR_DT,class,fare,pax", 3), (), "--season DPTR_DT"),
+    "a flag of cancellation": (
+        export("booking_id,-,date,class,fare,-", reservation_cancelled=lambda _: 0)
+        + export("booking_id,-,date,class,fare,-", reservation_cancelled=lambda _: 1)[:30],
+        (),
+        "--where reservation_cancelled=0",
+    ),
     "two fares": (export("-,-,date,class,price,-", rate=lambda _: 1), (), "--fare-column price"),
     "a date of cancellation": (
         export("-,-,date,class,fare,-", cancelled_on=lambda _: "")
@@ -215,6 +242,38 @@ def test_the_other_ways_that_are_offered(fit):
     assert rooms.amounts.sum() == len(bookings(3)) < DEMAND.sum()
 
 
+@pytest.mark.parametrize(
+    "labels",
+    [
+        {"report date": DAYS, "weekday": [f"{day:%a}" for day in DAYS]},
+        {"report date": DAYS, "year": [day.year for day in DAYS], "month": [day.month for day in DAYS]},
+        {"as of": np.repeat(DAYS[:6], 2), "time": ["08:00", "17:30"] * 6},
+        {part: [getattr(day, part) for day in DAYS] for part in ("year", "month", "day")}
+        | {"saved": DAYS[0]},
+        {"week": range(12), "exported": DAYS[0]},
+        {"date": DAYS, "category": ["peak", "off peak"] * 6},
+    ],
+    ids=lambda labels: ",".join(labels),
+)
+def test_a_row_for_each_season_stays_so_whatever_the_headings_suggest(labels):
+    frame = pd.DataFrame(labels | {"Rooms": DEMAND[:, 0], "Suites": DEMAND[:, 1]})
+    assert read_history(frame, [200, 80]).amounts.tolist() == DEMAND.tolist()
+    long = frame.melt(list(labels), var_name="class", value_name="bookings")
+    assert read_history(long, [200, 80]).amounts.tolist() == DEMAND.tolist()
+
+
+def test_a_date_of_sale_may_be_the_season_if_the_user_says_so(fit, right):
+    rows = [{"flight": "XY1"} | row for row in tally("sale_date,class,fare,demand")]
+    (advice,) = re.findall(r"(--season .*?)  if each row is a season", fit(rows).err)
+    check(fit(rows, *shlex.split(advice), "--json"), right)
+
+
+def test_one_season_that_looks_like_a_table_of_classes(fit):
+    rows = [{"class": name, "fare": fare, "demand": 7} for name, fare in FARES.items()]
+    assert re.search("capalloc solve.*--amount-column", fit(rows).err)
+    assert fit(rows, "--amount-column", "demand", "--json").json["protection_levels"] == [7]
+
+
 def test_a_data_frame_takes_the_same_choices(right):
     frame = pd.read_csv(io.StringIO(as_csv(hotel())), parse_dates=["reservation_status_date"])
     frame["is_canceled"] = frame["is_canceled"].astype(bool)
@@ -230,6 +289,7 @@ def test_the_text_says_how_the_file_was_read(fit):
         "Season: 'arrival_date_year', 'arrival_date_month', 'arrival_date_day_of_month'.",
         "Class: 'market_segment'. Amount: 1 for each row. Fare: 'adr'.",
         f"Kept {DEMAND.sum()} of {len(hotel())} rows, where hotel is 'City Hotel' and is_canceled is '0'.",
+        "Length of stay: not used, so each row counts in one season.",
         "Bookings are sales. The certificate needs demand that no limit cut off.",
     ):
         assert words in out
@@ -245,6 +305,8 @@ def test_the_text_says_how_the_file_was_read(fit):
         (hotel(), ("--where", "hotel=Resort Hotel", "--where", "is_canceled=0"), "there is no row where"),
         (inn(), ("--class-column", "segment_type"), "Did you mean 'market_segment_type'?"),
         (inn(), ("--rows", "sum"), "unknown choice for rows"),
+        (export("-,Gebucht,Reise,Tarif,Preis,Personen", 3), ("--fares", "200,80"), "--class-column Tarif"),
+        (export("PNR,-,-,class,fare,-", month=len, day=len), (), "\n  --season month --season day  "),
         (PLAIN["tickets"], ("--fares", "200,80"), "give the fares by name"),
         (export("booking_id,booked_at,-,class,fare,-"), (), "never that of booking"),
         (
