@@ -11,6 +11,8 @@ import capalloc_env as ca
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+# These say that their agent reaches about 0.99, which other processors may miss by a little.
+PROMISE_A_GRADE = {"README.md", "docs/tutorials/training.md"}
 
 
 def name_of(page):
@@ -35,6 +37,8 @@ def test_its_python_runs(page, tmp_path, monkeypatch):
     exec(compile(code_of(page), page.name, "exec"), names)
     for run in getattr(names.get("results"), "runs", []):
         assert run.status == "done", run.reason
+    if name_of(page) in PROMISE_A_GRADE:
+        assert names["score"].revenue_ratio > 0.98
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
