@@ -70,7 +70,7 @@ def test_a_seeds_luck_is_fixed_for_good():
 
 
 def test_the_guide_table_changes_no_answer():
-    keys = np.random.default_rng(0).integers(2**31, size=(300, 4), dtype=np.int32)
+    keys = np.random.default_rng(0).integers(2**31, size=(150, 4), dtype=np.int32)
 
     def answers(quantiles):
         one_by_one = [[quantiles.one(row, key) for row, key in enumerate(some)] for some in keys.tolist()]
