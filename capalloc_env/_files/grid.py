@@ -51,6 +51,8 @@ def _header(top: list[list[Cell]], is_header: HeaderTest) -> tuple[list[str], in
         wide = [index for index, row in enumerate(top) if _filled(row) >= max(width - 1, min(width, 2))]
         data = next((index for index in wide if any(map(is_number, top[index]))), len(top))
         above = [index for index in wide if index < data]
+        if not above and _numbers_the_classes(top[data], top[data + 1 : data + 3]):
+            return names_in(top[data]), data + 1
         if not above:
             return [""] * len(top[data]), data
         above = [index for index in above if not any(map(is_date, top[index]))] or above
@@ -60,6 +62,16 @@ def _header(top: list[list[Cell]], is_header: HeaderTest) -> tuple[list[str], in
         found = max(reversed(above), key=lambda index: len(set(top[index]) - {""}))
     has_units = found + 1 < len(top) and _are_units(top[found + 1])
     return names_in(top[found]), found + 1 + has_units
+
+
+def _numbers_the_classes(row: list[Cell], below: list[list[Cell]]) -> bool:
+    """Whether the row is a header such as date,1,2,3: it counts from 1, and has a word above a date."""
+    numbers = [shown(cell) for cell in row if is_number(cell)]
+    pairs = (pair for other in below for pair in zip(names_in(row), names_in(other), strict=False))
+    return numbers == [str(k + 1) for k in range(len(numbers))] and any(
+        re.fullmatch(r"\D+", word) and not NO_VALUE.fullmatch(word) and re.search(r"\d", cell)
+        for word, cell in pairs
+    )
 
 
 def _are_units(row: list[Cell]) -> bool:

@@ -146,6 +146,14 @@ def test_the_user_says_what_is_missing(read, text):
         assert read(text, missing="skip").amounts.tolist() == [[12, 40], [9, 1200]]
 
 
+def test_classes_that_are_headed_by_number_are_no_season(read):
+    numbered = WIDE.replace("Y,M", "1,2")
+    for records in (read(numbered, [1050, 567]), read(numbered + "fare,1050,567", None)):
+        assert (records.names, records.fares, records.amounts.tolist()) == (["1", "2"], [1050, 567], AMOUNTS)
+    with pytest.warns(UserWarning, match="no header"):
+        assert read("Jan,1,2\nFeb,3,4").amounts.tolist() == [[1, 2], [3, 4]]
+
+
 def test_the_user_names_the_season_column_and_the_decimal_mark(read):
     text = "t\tY\tM\n3\t9\t1.200\n1\t12\t40\n2\t15\t33,500"
     check(read(text, season="T", decimal="comma"))
