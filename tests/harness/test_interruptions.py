@@ -6,6 +6,7 @@ import signal
 import sys
 import time
 
+import distributed
 import psutil
 import pytest
 
@@ -104,6 +105,8 @@ def test_a_dask_cluster_gives_the_same_scores_without_the_users_files_and_outliv
     address = json.loads(about.read_text())["address"]
     for _ in range(2):
         start("dask", "worker", address, *quiet, "--nthreads", 1, "--no-nanny", cwd=elsewhere)
+    with distributed.Client(address, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=120)
 
     learners = ["sampled", "kaplan-meier", "q-learning"]
     there, here = (
