@@ -158,11 +158,11 @@ class ByClass(Market):
         return closing[:, : np.flatnonzero(closing.any(axis=0))[-1] + 1]
 
     def _preferred(self, step: int, condition: int, tied: NDArray[np.bool_]) -> NDArray[Any]:
-        """The lowest floor. But one that demand hardly reaches ties with all below it, so it is kept."""
-        at_least = np.cumsum(self._pmfs[self._last - step][condition][::-1])[::-1]
+        """The lowest floor. But one that demand hardly passes ties with all below it, so it is kept."""
+        above = 1 - np.cumsum(self._pmfs[self._last - step][condition])
         floors = tied.argmax(axis=1)
         for room in range(1, len(floors)):
             before = floors[room - 1]
-            if tied[room, before] and at_least[room - before] < _UNLIKELY:
+            if tied[room, before] and above[room - before] < _UNLIKELY:
                 floors[room] = before
         return np.asarray(floors)

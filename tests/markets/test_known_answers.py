@@ -97,6 +97,22 @@ def test_demand_far_above_capacity_is_not_capped():
     assert ca.evaluate(problem, [10]).expected_revenue == pytest.approx(100 * climbers.sf(range(10)).sum())
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_levels_describe_overbooking_alone_also_where_demand_has_a_top(seed):
+    """The cost of denial is convex in the bookings, so every value function is concave."""
+    rng = np.random.default_rng(seed)
+    problem = ca.Problem(
+        20,
+        100 * rng.integers(1, 10, 3),
+        rng.integers(0, 20, (3, 5)),
+        arrival=["low_to_high", "as_listed"][seed % 2],
+        overbooking={"no_show": 0.15, "denied_cost": 1500, "limit": 6},
+    )
+    levels = ca.solve(problem).protection_levels
+    assert len(levels) == 3
+    assert ca.evaluate(problem, levels).revenue_ratio == pytest.approx(1)
+
+
 def test_a_bad_policy_loses_money():
     problem = ca.Problem(1, [10], [[3]], overbooking={"no_show": 0, "denied_cost": 25, "limit": 2})
     assert vars(ca.evaluate(problem, [-2])).items() >= {"expected_revenue": -20, "revenue_ratio": -2}.items()
