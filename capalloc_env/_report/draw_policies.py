@@ -91,6 +91,11 @@ def draw_policies(gallery: Gallery, names: Sequence[str], title: str, labels: La
     return figure
 
 
+def _as_class(name: str) -> str:
+    """A class with no name of its own is already "class 2", and another may be "Business class"."""
+    return name if "class" in name.lower().split() else f"class {name}"
+
+
 def _levels(gallery: Gallery, labels: Labels) -> _Design:
     """A tile for each class, with a line for each condition."""
     rows, conditions = spread(len(gallery.steps), _ACROSS), gallery.conditions[: len(COLOURS)]
@@ -116,7 +121,7 @@ def _levels(gallery: Gallery, labels: Labels) -> _Design:
         + _only(len(conditions), len(gallery.conditions), "conditions")
     )
     return _Design(
-        [(f"class {labels(gallery.class_at(row))}", partial(draw, row)) for row in rows],
+        [(_as_class(labels(gallery.class_at(row))), partial(draw, row)) for row in rows],
         "Capacity left",
         "Held back",
         (float(gallery.left[0]), float(gallery.left[-1])),

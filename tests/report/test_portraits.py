@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import capalloc_env as ca
-from capalloc_env._report import portrait_tables
+from capalloc_env._report import canvas, portrait_tables
+from capalloc_env._report.draw_policies import draw_policies
 from capalloc_env._report.portraits import Gallery
 
 CONDITIONS = [
@@ -111,3 +112,10 @@ def test_the_report_on_new_markets_with_a_learner_that_skips_one_and_one_that_lo
         )
         assert whole == pytest.approx(1 - ca.evaluate(problem, [-4, -4]).revenue_ratio)
         assert whole > 1
+
+
+@pytest.mark.parametrize(("names", "title"), [(None, "class 2"), (["Y", "Q"], "class Q")])
+def test_a_picture_calls_a_class_a_class_once(names, title):
+    gallery = Gallery(small(buy_up=[0, 0.5]).replace(names=names), {})
+    figure = draw_policies(gallery, [], "Policies", canvas.Labels(gallery.cabin.names))
+    assert f"The optimum, {title}" in [text.get_text() for text in figure.axes[0].texts]
