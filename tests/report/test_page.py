@@ -98,6 +98,20 @@ def test_a_browser_needs_no_network_and_no_sideways_scroll(page):
     assert [url for url in asked if not url.startswith("data:")] == [page.as_uri()]
 
 
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+def test_a_long_class_name_stays_within_its_column(tmp_path):
+    names = ["Business, fully flexible and refundable", "Premium economy with advance purchase"]
+    problem = ca.Problem(5, [10, 4], [[1, 3], [2, 6]], names=names, buy_up=[0, 0.3])
+    page = ca.report(ca.bench(problem, "emsr-b-adjusted", seeds=1), tmp_path / "page.html")
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        tab = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        tab.goto(page.as_uri())
+        overhangs = tab.locator(".whole").evaluate_all(
+            "parts => parts.map(part => part.offsetWidth - part.closest('th').offsetWidth)"
+        )
+    assert max(overhangs) <= 0
+
+
 def test_every_kind_of_run_is_reported_for_what_it_is(tmp_path):
     stored = Path(__file__).parents[1] / "harness/results-format-1"
     html = ca.report(stored, tmp_path / "page.html").read_text(encoding="utf-8")
