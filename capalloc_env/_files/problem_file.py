@@ -5,6 +5,7 @@ import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from decimal import Decimal
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -23,6 +24,7 @@ MAX_BYTES = 100_000_000
 _SWITCHES = ("conditions", "persistence", "overbooking", "periods")
 _KEYS = ("format", "description", "capacity", "unit", "arrival", *_SWITCHES, "classes")
 _CLASS_KEYS = ("name", "fare", "demand", "buy_up", "booking_curve")
+_SHARES = ("buy_up", "booking_curve", "no_show", "persistence", "probability", "probabilities")
 # What a word processor or a web page puts in place of spaces and quotes.
 _TYPOGRAPHY = str.maketrans("\xa0\u202f\u3000“”„‘’", '   """\'\'', "\u200b\ufeff")
 
@@ -52,7 +54,7 @@ def problem_from_mapping(content: Mapping[str, Any], capacity: float | None = No
         description=_text(content.get("description"), "description"),
         buy_up=buy_up,
         booking_curves=curves,
-        **{key: _tidied(content[key], key) for key in _SWITCHES if key in content},
+        **{key: _switch(content[key], key) for key in _SWITCHES if key in content},
     )
 
 
@@ -148,6 +150,15 @@ def _class(entry: Any, position: int) -> tuple[Any, ...]:
         raise InputError(f"{f'class {name!r}' if name else f'listed class {position}'}: {error}") from None
 
 
+def _switch(value: Any, key: str) -> Any:
+    """In TOML, a key typed below [overbooking] or [[conditions]] falls into that table."""
+    value = _tidied(value, key)
+    for entry in value if isinstance(value, list) else [value]:
+        if isinstance(entry, Mapping) and (strays := [each for each in entry if each in _KEYS]):
+            raise InputError(f"{strays[0]} belongs at the top of the file, not in {key}")
+    return value
+
+
 def _tidied(value: Any, key: Any) -> Any:
     """A demand or a switch with its keys and kinds in their plain form, and its numbers as numbers."""
     if isinstance(value, Mapping):
@@ -160,6 +171,8 @@ def _tidied(value: Any, key: Any) -> Any:
         return value
     if key == "denied_cost":
         return _number(value, key, money=True)
+    if key in _SHARES and isinstance(value, str) and (percent := re.fullmatch(r" *([\d.,]+)\s?% *", value)):
+        return float(Decimal(str(_number(percent[1], key))) / 100)
     # The entry's own check names a value that is no number.
     return _number(value, key) if isinstance(value, str) and is_number(value) else value
 

@@ -80,6 +80,11 @@ def test_files_as_people_type_them(tmp_path, text):
         (TOML.replace("fare = 1050", ""), "class 'Y': fare is missing"),
         (TOML.replace("Éco", "Y "), "duplicate class name 'Y'"),
         (TOML + "unit = 1", "unit belongs above the first class"),
+        (TOML + "[[conditions]]\npersistence = 1", "persistence belongs at the top"),
+        (TOML + "[overbooking]\nperiods = 90", "periods belongs at the top of the file, not in overbooking"),
+        (TOML + 'buy_up = "135%"', "buy_up of class 'Éco' must be from 0 to 1, not 1.35"),
+        (TOML + 'buy_up = "1.2.3%"', "buy_up '1.2.3' is not a number"),
+        (TOML.replace("17.3", '"17%"'), "class 'Y': normal mean"),
         (TOML + "Fare = 1", "duplicate key 'Fare'"),
         (JSON.replace('"sd"', '"mean"'), "duplicate key 'mean'"),
         (JSON.replace('"format": 1', '"format": 3'), "format 3 is not one of the known formats"),
@@ -98,6 +103,15 @@ def test_files_as_people_type_them(tmp_path, text):
 def test_a_fault_is_named_with_its_file(tmp_path, text, message):
     with pytest.raises(ca.InputError, match="problem.txt: .*" + re.escape(message)):
         load(tmp_path, text)
+
+
+def test_chances_may_be_percentages(tmp_path):
+    text = """persistence = {}
+overbooking = {{ no_show = {}, denied_cost = 900, limit = 5 }}
+conditions = [{{ probability = {}, scale = 1 }}, {{ probability = 0.3, scale = 2 }}]
+"""
+    typed = text.format('"90%"', '"12,3 %"', '" 70%"') + TOML + 'buy_up = "5.6%"'
+    assert load(tmp_path, typed) == load(tmp_path, text.format(0.9, 0.123, 0.7) + TOML + "buy_up = 0.056")
 
 
 def test_a_file_past_the_limit_is_refused(tmp_path):
