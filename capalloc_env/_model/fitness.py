@@ -21,6 +21,10 @@ def check_fitness(cabin: Cabin, arrival: str, demands: Sequence[Demand], switche
             raise InputError(f"{key} counts people, so it needs unit = 1, not {cabin.unit:g}")
         if key in ("buy_up", "periods") and arrival != "low_to_high":
             raise InputError(f"{key} needs the default arrival, low_to_high, not {arrival}")
+    if switches.buy_up[0]:
+        raise InputError(
+            f"class {cabin.names[0]!r} has the highest fare, so it has no class to climb to and no buy_up"
+        )
     if cabin.seats > MAX_SEATS:
         raise InputError(
             f"with {' and '.join(on)}, capacity / unit plus any overbooking limit is {cabin.seats:,}; "

@@ -116,8 +116,6 @@ def checked_switches(
         overbooking=None if overbooking is None else _overbooking(overbooking),
         periods=periods,
     )
-    if switches.buy_up[0]:
-        raise InputError(f"{named[0]} has the highest fare, so it has no class to climb to and no buy_up")
     if switches.persistence != 1 and not switches.conditions:
         raise InputError("persistence is the chance that a condition stays, so it needs conditions")
     return switches

@@ -26,6 +26,7 @@ def conditions(*chances, scale=1):
         ({"buy_up": 0.2}, "buy_up must be a list"),
         ({"buy_up": [0.2, 0], "unit": 0.5}, "buy_up counts people, so it needs unit = 1"),
         ({"buy_up": [0.2, 0], "arrival": "as_listed"}, "buy_up needs the default arrival"),
+        ({"buy_up": [0, 0.2], "fares": [9, 5], "arrival": "as_listed"}, "buy_up needs the default arrival"),
         ({"buy_up": [1e-5, 0], "demands": [[10**6], [1]]}, "demand of 'Q' can exceed 50,000"),
         ({"conditions": conditions(0.5, 0.4)}, "probability of all conditions together is 0.9"),
         ({"conditions": conditions(1.5, -0.5)}, "probability of condition 'c0' must be from 0 to 1"),
