@@ -29,7 +29,7 @@ class Problem:
         fares: The price of one unit of capacity in each class.
         demands: For each class a SciPy distribution, a `{value: probability}` mapping, an array of
             observed values, or an entry as in a problem file. Demand is rounded to the nearest multiple
-            of `unit`; below zero it counts as zero, and above capacity as capacity.
+            of `unit`, and below zero it counts as zero. No more than is offered can be sold.
         names: The classes' names. The default is "class 1", "class 2", ...
         unit: The lattice step: 1 for whole seats, 0.01 for nearly continuous capacity.
         arrival: "low_to_high" lets the lowest fare book first, in whatever order the classes are
@@ -216,6 +216,9 @@ class Problem:
         # A list that says nothing must not fix the number of classes.
         for key in ("buy_up", "booking_curves"):
             arguments[key] = arguments[key] if any(arguments[key]) else None
+        for condition in arguments["conditions"]:
+            if len(set(condition["scale"])) == 1:
+                condition["scale"] = condition["scale"][0]
         # A switch that is turned off takes its own setting with it.
         for switch, setting in (("conditions", "persistence"), ("periods", "booking_curves")):
             if isinstance(value := changes.get(switch, arguments[switch]), list | tuple | None) and not value:

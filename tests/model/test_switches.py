@@ -164,6 +164,8 @@ def test_replace_can_change_the_number_of_classes_and_turn_a_switch_off_with_its
     assert ca.Problem(**BASE).replace(fares=[1], demands=[[2]], names=["A"]) == ca.Problem(
         10, [1], [[2]], names=["A"]
     )
+    scaled = ca.Problem(**BASE, conditions=conditions(1, scale=2))
+    assert scaled.replace(fares=[1], demands=[[2]], names=["A"]).conditions[0]["scale"] == [2]
     full = ca.Problem(
         **BASE, conditions=conditions(1), persistence=0.5, periods=30, booking_curves=[[1, 2], None]
     )
