@@ -1,6 +1,6 @@
 """Any policy's score against the optimum."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -53,6 +53,13 @@ def plan_of(market: Market, policy: Any) -> Plan:
         return market.control.plan_of_table(policy)
     if callable(policy) or hasattr(policy, "predict"):
         raise InputError("a function or a model is graded as a table: pass tabulate(env, policy)")
+    if isinstance(policy, Mapping):
+        raise InputError("a saved table is graded as a PolicyTable: pass PolicyTable(**table)")
+    if getattr(policy, "ndim", 0) > 1:
+        raise InputError(
+            f"an array of shape {policy.shape} is no list of protection levels. "
+            "For a table, pass PolicyTable(protected=...) or PolicyTable(open_classes=...)"
+        )
     if policy is None:
         raise InputError("the policy is None. Where no levels describe the optimum, solve(...).policy does")
     return market.control.plan_of_levels(market.cabin.level_points(policy).tolist())

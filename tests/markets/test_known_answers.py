@@ -137,6 +137,8 @@ def test_a_solution_is_plain_data_and_keeps_its_policy_when_copied(name):
         ("no-shows", [-1, 2, 3], "To overbook, give 4 with p_0 first"),
         ("no-shows", [-26, 1, 2, 3], "below −limit"),
         ("event", [0, 1, 2, 3], "need a list of 3"),
+        ("lee-hersh", ca.solve("lee-hersh").policy.to_dict(), r"PolicyTable\(\*\*table\)"),
+        ("lee-hersh", np.zeros((30, 11)), r"shape \(30, 11\) .* PolicyTable\(open_classes"),
         ("event", None, r"solve\(...\).policy"),
     ],
 )
