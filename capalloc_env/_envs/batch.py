@@ -39,7 +39,8 @@ class Batch:
             )
         self._market, self._codec, self._steps = market, codec, codec.steps
         self.step: int | Ints = self._steps
-        self.room = np.full(self.size, codec.seats)
+        self._full = np.full(self.size, codec.seats)
+        self.room = self._full.copy()
         self._cells: Luck = np.broadcast_to(np.int32(0), (market.cells, self.size))
         self._owns_cells = False
         self._moves: deque[tuple[Ints, Info]] = deque(maxlen=self._steps)
@@ -52,7 +53,7 @@ class Batch:
             wanted = np.ones(self.size, dtype=bool) if mask is None else mask
             self._deal(stream, wanted & (self.step != 0) if stream.budgeted else wanted)
         if mask is None:
-            self.step, self.room = 0, np.full(self.size, self._codec.seats)
+            self.step, self.room = 0, self._full.copy()
         elif mask.any():
             self.step, self.room = np.where(mask, 0, self.step), np.where(mask, self._codec.seats, self.room)
 
@@ -66,9 +67,10 @@ class Batch:
         return self._codec.observe_many(self.step, self._conditions(), self.room)
 
     def ended(self) -> Mask:
-        if isinstance(self.step, int) and self.step < self._steps:
-            return np.zeros(self.size, dtype=bool)
-        return np.full(self.size, self.step == self._steps)
+        if not isinstance(self.step, int):
+            return np.asarray(self.step == self._steps)
+        never = np.zeros(self.size, dtype=bool)
+        return ~never if self.step == self._steps else never
 
     def under_way(self) -> bool:
         return bool(np.any(self.step % self._steps))

@@ -12,6 +12,7 @@ from .._model.checks import InputError, Ints, unknown, whole
 
 Observation = NDArray[np.float32]
 _FEEDBACKS = ("sales", "demand")
+_MOST_LISTED = 10_000
 _WHOLE = (int, np.integer)
 
 
@@ -57,12 +58,8 @@ class Codec:
         self._clock_columns, self._clock_values = control.clock()
         first_condition, conditions = int(self._clock_columns.max()) + 1, len(self.cabin.conditions)
         self._width = first_condition + conditions + 1
-        by_condition = np.zeros((control.conditions, self._width), dtype=np.float32)
-        by_condition[:conditions, first_condition:-1] = np.eye(conditions)
         self._shares = (np.arange(self.seats + 1) / self.seats).astype(np.float32)
-        # Lists are faster to index, one step at a time.
-        self._rows = list(by_condition)
-        self._clock = list(zip(self._clock_columns.tolist(), self._clock_values.tolist(), strict=True))
+        self._rows: Any = None
 
     def __deepcopy__(self, memo: Any) -> Self:
         return self
@@ -74,11 +71,16 @@ class Codec:
         return spaces.Box(-1.0, 1.0, (1,), np.float32) if self.continuous else spaces.Discrete(self._actions)
 
     def observe(self, step: int, condition: int, room: int) -> Observation:
-        observation: Observation = self._rows[condition].copy()
-        column, value = self._clock[step]
-        observation[column] = value
+        observation: Observation = (self._rows or self._make_rows())[condition][step].copy()
         observation[-1] = room / self.seats
         return observation
+
+    def _make_rows(self) -> list[Any]:
+        """For each condition, each step's observation. A list is faster to index, but takes more memory."""
+        steps = np.arange(self.steps + 1)
+        tables = (self.observe_many(steps, c, 0 * steps) for c in range(self.control.conditions))
+        rows = self._rows = [list(table) if self.steps <= _MOST_LISTED else table for table in tables]
+        return rows
 
     def observe_many(self, step: int | Ints, condition: int | Ints, room: Ints) -> Observation:
         observations = np.zeros((len(room), self._width), dtype=np.float32)

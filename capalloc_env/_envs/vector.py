@@ -97,23 +97,28 @@ class CapacityAllocationVectorEnv(Shell, VectorEnv[Observation, Any, Any]):
         columns = batch.sell(actions, self._stream, record=self.render_mode is not None)
         if waiting is not None:
             batch.restart(self._stream, waiting)
-        observations, ended, info = batch.observe(), batch.ended(), _masked(columns, self._everyone)
-        if self._same_step and (ended[0] if in_step else ended.any()):
+        observations, ended = batch.observe(), batch.ended()
+        rewards = (
+            columns["revenue"].copy()
+            if self._codec.reward_scale == 1
+            else columns["revenue"] * self._codec.reward_scale
+        )
+        if self._same_step and (batch.step == self._codec.steps if in_step else ended.any()):
             info = self._restart_at_once(observations, columns, ended)
-            observations = batch.observe()
-        return observations, columns["revenue"] * self._codec.reward_scale, ended, never, info
+            return batch.observe(), rewards, ended, never, info
+        return observations, rewards, ended, never, _masked(columns, self._everyone)
 
     def render(self) -> Any:
         return None if self.render_mode is None else tuple(self._batch.render(self.render_mode))
 
     def _restart_at_once(self, observations: Observation, columns: Info, ended: Mask) -> Info:
         """As in Gymnasium's own vectorisers, the ended seasons' info moves to `final_info`."""
-        if ended.all():
+        if in_step := isinstance(self._batch.step, int):
             info, final = self._info_of_reset(ended), columns
         else:
             info = _masked({key: column * ~ended for key, column in columns.items()}, self._everyone)
             final = {key: column * ended for key, column in columns.items()}
-        self._batch.restart(self._stream, ended)
+        self._batch.restart(self._stream, None if in_step else ended)
         return info | _masked({"final_obs": observations, "final_info": _masked(final, ended)}, ended)
 
     def _info_of_reset(self, mask: Mask) -> Info:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
+from functools import cache, cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -42,7 +43,7 @@ class Switches:
     overbooking: Overbooking | None = None
     periods: int | None = None
 
-    @property
+    @cached_property
     def broken_assumptions(self) -> dict[str, str]:
         """For each switch that is on, what the textbook assumes in its place."""
         assumed = {
@@ -99,6 +100,8 @@ def checked_switches(
     periods: Any,
 ) -> Switches:
     """`labels` names the classes as listed, and `order` has the listed positions of class 1, class 2, ..."""
+    if buy_up is booking_curves is conditions is overbooking is periods is None and persistence == 1:
+        return _all_off(len(order))
     periods = None if periods is None else _count(periods, "periods", 1, MAX_PERIODS)
     climbs, curves = _by_class(buy_up, "buy_up", order), _by_class(booking_curves, "booking_curves", order)
     named = [labels[position] for position in order]
@@ -119,6 +122,11 @@ def checked_switches(
     if switches.persistence != 1 and not switches.conditions:
         raise InputError("persistence is the chance that a condition stays, so it needs conditions")
     return switches
+
+
+@cache
+def _all_off(classes: int) -> Switches:
+    return Switches((0.0,) * classes, (None,) * classes)
 
 
 def _count(value: Any, what: str, least: int, most: float = math.inf) -> int:
