@@ -1,6 +1,7 @@
 """Many seasons side by side: the core of the vector environments."""
 
 from collections import deque
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -39,10 +40,13 @@ class Batch:
             )
         self._market, self._codec, self._steps = market, codec, codec.steps
         self.step: int | Ints = self._steps
-        self._full = np.full(self.size, codec.seats)
+        # Like luck, in 32 bits: NumPy compares those, and turns them into floats, several at a time.
+        self._full: Any = np.full(self.size, codec.seats, dtype=np.int32)
         self.room = self._full.copy()
         self._cells: Luck = np.broadcast_to(np.int32(0), (market.cells, self.size))
         self._owns_cells = False
+        blank = market.blank_info(codec.shows_demand)
+        self._kinds = {key: float if isinstance(zero, float) else np.int32 for key, zero in blank.items()}
         self._moves: deque[tuple[Ints, Info]] = deque(maxlen=self._steps)
 
     def restart(self, stream: SeasonStream, mask: Mask | None = None) -> None:
@@ -55,7 +59,7 @@ class Batch:
         if mask is None:
             self.step, self.room = 0, self._full.copy()
         elif mask.any():
-            self.step, self.room = np.where(mask, 0, self.step), np.where(mask, self._codec.seats, self.room)
+            self.step, self.room = np.where(mask, 0, self.step), np.where(mask, self._full, self.room)
 
     def redraw(self, rng: np.random.Generator) -> None:
         """Draw the rest of each season afresh, from the condition that it is in."""
@@ -64,7 +68,13 @@ class Batch:
         self._cells, self._owns_cells = self._market.draw(rng, self.size, given).T, True
 
     def observe(self) -> Observation:
+        if isinstance(self.step, int) and self.step == 0 and not self._market.has_conditions:
+            return self._opening.copy()
         return self._codec.observe_many(self.step, self._conditions(), self.room)
+
+    @cached_property
+    def _opening(self) -> Observation:
+        return self._codec.observe_many(0, 0, self._full)
 
     def ended(self) -> Mask:
         if not isinstance(self.step, int):
@@ -77,7 +87,7 @@ class Batch:
 
     def sell(self, actions: Any, stream: SeasonStream, *, record: bool) -> Info:
         """Take a step in each season that has not ended. Returns the columns of `info`."""
-        decisions, step = self._codec.decide_many(actions, self.room), self.step
+        decisions, step = self._codec.decide_many(actions, self.room).astype(self.room.dtype), self.step
         if not isinstance(step, int):
             columns = self._sell_apart(step, decisions, stream)
         else:
@@ -90,6 +100,9 @@ class Batch:
         if record:
             self._moves.append((decisions.copy(), {key: column.copy() for key, column in columns.items()}))
         return columns
+
+    def blank_columns(self) -> Info:
+        return {key: np.zeros(self.size, kind) for key, kind in self._kinds.items()}
 
     def render(self, mode: str | None) -> list[Any]:
         steps, conditions = (
@@ -115,8 +128,7 @@ class Batch:
     def _sell_apart(self, steps: Ints, decisions: Ints, stream: SeasonStream) -> Info:
         if (steps == 0).any():
             self._begin(stream, steps == 0)
-        blank = self._market.blank_info(self._codec.shows_demand)
-        columns = {key: np.full(self.size, zero) for key, zero in blank.items()}
+        columns = self.blank_columns()
         for step in np.unique(steps[steps < self._steps]).tolist():
             some = np.flatnonzero(steps == step)
             self.room[some], parts = self._step(

@@ -1,5 +1,7 @@
 """How states become observations, and actions become decisions."""
 
+import math
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -13,6 +15,7 @@ from .._model.checks import InputError, Ints, unknown, whole
 Observation = NDArray[np.float32]
 _FEEDBACKS = ("sales", "demand")
 _MOST_LISTED = 10_000
+_MOST_TABLED = 500_000
 _WHOLE = (int, np.integer)
 
 
@@ -58,7 +61,6 @@ class Codec:
         self._clock_columns, self._clock_values = control.clock()
         first_condition, conditions = int(self._clock_columns.max()) + 1, len(self.cabin.conditions)
         self._width = first_condition + conditions + 1
-        self._shares = (np.arange(self.seats + 1) / self.seats).astype(np.float32)
         self._rows: Any = None
 
     def __deepcopy__(self, memo: Any) -> Self:
@@ -78,18 +80,33 @@ class Codec:
     def _make_rows(self) -> list[Any]:
         """For each condition, each step's observation. A list is faster to index, but takes more memory."""
         steps = np.arange(self.steps + 1)
-        tables = (self.observe_many(steps, c, 0 * steps) for c in range(self.control.conditions))
+        tables = (self._compose(steps, c, 0 * steps) for c in range(self.control.conditions))
         rows = self._rows = [list(table) if self.steps <= _MOST_LISTED else table for table in tables]
         return rows
 
     def observe_many(self, step: int | Ints, condition: int | Ints, room: Ints) -> Observation:
+        if not isinstance(step, int) or self._table is None:
+            return self._compose(step, condition, room)
+        states = condition * (self.seats + 1) + room if self.cabin.conditions else room
+        observations: Observation = self._table[step].take(states, axis=0, mode="wrap")
+        return observations
+
+    @cached_property
+    def _table(self) -> Observation | None:
+        """[step, condition × room]: all observations, if few and of a width that NumPy copies fast."""
+        shape = (self.steps + 1, *self.control.shape[1:])
+        if self._width not in (2, 4, 8) or math.prod(shape) * self._width > _MOST_TABLED:
+            return None
+        return self._compose(*np.indices(shape).reshape(3, -1)).reshape(self.steps + 1, -1, self._width)
+
+    def _compose(self, step: int | Ints, condition: int | Ints, room: Ints) -> Observation:
         observations = np.zeros((len(room), self._width), dtype=np.float32)
         for each, column in enumerate(range(self._width - 1 - len(self.cabin.conditions), self._width - 1)):
             # As bytes, since NumPy turns booleans into floats with a branch for each.
             observations[:, column] = np.equal(condition, each).view(np.uint8)
         rows = slice(None) if isinstance(step, int) else np.arange(len(room))
         observations[rows, self._clock_columns[step]] = self._clock_values[step]
-        observations[:, -1] = self._shares.take(room, mode="wrap")
+        np.divide(room.astype(np.float32), self.seats, out=observations[:, -1])
         return observations
 
     def decide(self, action: Any, room: int) -> int:

@@ -122,9 +122,7 @@ class CapacityAllocationVectorEnv(Shell, VectorEnv[Observation, Any, Any]):
         return info | _masked({"final_obs": observations, "final_info": _masked(final, ended)}, ended)
 
     def _info_of_reset(self, mask: Mask) -> Info:
-        return _masked(
-            {key: np.zeros(self.num_envs, type(zero)) for key, zero in self._blank_info.items()}, mask
-        )
+        return _masked(self._batch.blank_columns(), mask)
 
     def _one_seed(self, seed: Any) -> int | None:
         if seed is None or not np.iterable(seed):
@@ -144,4 +142,5 @@ class CapacityAllocationVectorEnv(Shell, VectorEnv[Observation, Any, Any]):
 
 def _masked(columns: Info, mask: Mask) -> Info:
     """Gymnasium marks with `_key` the environments that have a value for `key`."""
-    return columns | {"_" + key: mask.copy() for key in columns}
+    marks = mask.copy()
+    return columns | {"_" + key: marks for key in columns}

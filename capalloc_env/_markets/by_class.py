@@ -65,10 +65,10 @@ class ByClass(Market):
         offered = room - smaller(room, decision) if step < self._decided else room
         sales = smaller(cells[k], offered)
         room = room - sales
-        amount = sales * self._unit
-        # On whole seats the amount is the same number, and is already a float.
-        revenue = (amount if self._unit == 1 else sales) * self._fares[k]
-        info = {"offered": offered * self._unit, "sales": amount, "revenue": revenue}
+        offered, sold = on.real(offered), on.real(sales)
+        info = {"offered": offered, "sales": sold, "revenue": sold * self._fares[k]}
+        if self._unit != 1:
+            info.update(offered=offered * self._unit, sales=sold * self._unit)
         if self._buy_up[k]:
             willing = on.invert(self._climbers[k], cells[k] - sales, cells[self._last + k])
             info["bought_up"] = bought_up = smaller(willing, room - smaller(room, self._limit))

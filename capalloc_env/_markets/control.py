@@ -134,7 +134,9 @@ class Protecting(Control):
 
     def plan_of_levels(self, levels: Sequence[int]) -> Plan:
         floors = np.array(self.cabin.from_p0(levels)[::-1]) + self.limit
-        return Plan(np.broadcast_to(floors[:, None, None, None], (*self.shape, 1)), levels=list(levels))
+        # This is `np.broadcast_to`, which would take a tenth of the time of solving a small flight.
+        decisions = np.ndarray((*self.shape, 1), floors.dtype, floors, strides=(floors.itemsize, 0, 0, 0))
+        return Plan(decisions, levels=list(levels))
 
     def levels_of_plan(self, decisions: NDArray[Any], floors_hold: bool) -> list[int] | None:
         levels, least_room = [], self.seats

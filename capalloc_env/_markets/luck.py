@@ -1,6 +1,7 @@
 """Turning uniform numbers into outcomes, by inverting their distributions."""
 
 from collections.abc import Callable, Iterable, Iterator
+from operator import methodcaller
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ Luck = NDArray[Any]
 """Whole numbers, with a row for each season: all that chance decides in it, whatever the actions."""
 
 KEY_BITS, FLOAT_BITS = 31, 53
-_MOST_BUCKET_BITS = 13
+_MOST_BUCKET_BITS = 14
 _GUIDE_BITS = 18
 _LONE_SEARCH = 50  # A search for one key takes as long as for this many in an array.
 
@@ -58,8 +59,8 @@ class Quantiles:
             # Each row's CDF is laid on the integers from row·2^bits, so that one search serves all rows.
             ends.append(bounds[1:][support] + (row << bits))
         self._values, self._ends, self._bits = np.concatenate(values), np.concatenate(ends), bits
-        if bits == KEY_BITS:  # The smallest type keeps the guide in the cache.
-            self._values = self._values.astype(np.min_scalar_type(-1 - self._values.max()))
+        # The smallest type keeps the guide in the cache.
+        self._values = self._values.astype(np.min_scalar_type(-1 - self._values.max()))
         self._bucket_bits = min(max(_GUIDE_BITS - len(ends).bit_length(), 0), _MOST_BUCKET_BITS)
         self._shift = bits - self._bucket_bits
         self._slices, self._searched = len(ends) << self._bucket_bits, 0
@@ -101,6 +102,7 @@ class Arithmetic(NamedTuple):
     """What differs between a step of one season, on plain numbers, and of many, on arrays."""
 
     smaller: Callable[[Any, Any], Any]
+    real: Callable[[Any], Any]
     pick: Callable[[Any, Any], Any]
     invert: Callable[[Quantiles, Any, Any], Any]
 
@@ -110,8 +112,8 @@ def _smaller(one: int, other: int) -> int:
     return one if one < other else other
 
 
-ONE = Arithmetic(_smaller, np.ndarray.item, Quantiles.one)
-MANY = Arithmetic(np.minimum, np.ndarray.take, Quantiles.many)
+ONE = Arithmetic(_smaller, float, np.ndarray.item, Quantiles.one)
+MANY = Arithmetic(np.minimum, methodcaller("astype", float), np.ndarray.take, Quantiles.many)
 
 
 def one_more_trial(successes: Floats, chance: float) -> Floats:

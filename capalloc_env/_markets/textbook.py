@@ -33,10 +33,8 @@ class Textbook(ByClass):
 
     def draw(self, rng: np.random.Generator, seasons: int, given: tuple[Any, Any] | None = None) -> Luck:
         """One of `rng.random`'s numbers for each class."""
-        return self._demands.many(np.arange(self.cells)[:, None], draw_float_keys(rng, seasons, self.cells)).T
-
-    def history(self, luck: Luck) -> Luck:
-        return luck
+        demand = self._demands.many(np.arange(self.cells)[:, None], draw_float_keys(rng, seasons, self.cells))
+        return demand.astype(np.int32).T
 
     def record(self, levels: list[int], cells: list[int]) -> tuple[list[float], list[float], float]:
         room, unit, offers, sales = self.control.seats, self.cabin.unit, cells.copy(), cells.copy()
