@@ -8,13 +8,14 @@ from collections import deque
 from collections.abc import Generator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 
-from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
+from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor, process_executor
 
 from .job import Job
 from .parcel import WORKER_DIED, pack, run_parcel, undelivered
 from .results import Run
 from .run import run_job
 
+_LEAK_BYTES = 2**30
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
@@ -34,7 +35,7 @@ def run_locally(jobs: list[Job], workers: int) -> Generator[Run, None, None]:
 
 def _until_a_worker_dies(waiting: deque[Job], workers: int) -> Generator[Run, None, list[Job]]:
     """Works through `waiting`. Returns the jobs that a worker's death cut short."""
-    pool = ProcessPoolExecutor(workers, initializer=_follow_parent, initargs=(os.getpid(),), env=_ONE_THREAD)
+    pool = ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD)
     running: dict[Future[Run], Job] = {}
     try:
         while waiting or running:
@@ -61,6 +62,13 @@ def _outcome(future: Future[Run], job: Job) -> Run:
         raise
     except Exception as error:
         return undelivered(job, error)
+
+
+def _start_worker(parent: int) -> None:
+    # Loky takes the loading of torch for a leak: it would restart the worker, with a warning, to load it
+    # again.
+    process_executor._MAX_MEMORY_LEAK_SIZE = _LEAK_BYTES
+    _follow_parent(parent)
 
 
 def _follow_parent(parent: int) -> None:
