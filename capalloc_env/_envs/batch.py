@@ -31,7 +31,7 @@ class Batch:
     in a condition, which the seller sees, is it dealt at the restart.
     """
 
-    def __init__(self, market: Market, codec: Codec, size: int) -> None:
+    def __init__(self, market: Market, codec: Codec, blank: Info, size: int) -> None:
         self.size = whole(size, "num_envs", 1, MAX_ENVS)
         if self.size * market.cells > _MAX_LUCK:
             raise InputError(
@@ -45,7 +45,6 @@ class Batch:
         self.room = self._full.copy()
         self._cells: Luck = np.broadcast_to(np.int32(0), (market.cells, self.size))
         self._owns_cells = False
-        blank = market.blank_info(codec.shows_demand)
         self._kinds = {key: float if isinstance(zero, float) else np.int32 for key, zero in blank.items()}
         self._moves: deque[tuple[Ints, Info]] = deque(maxlen=self._steps)
 
@@ -98,7 +97,7 @@ class Batch:
         if stream.budgeted:
             stream.earn(columns["revenue"])
         if record:
-            self._moves.append((decisions.copy(), {key: column.copy() for key, column in columns.items()}))
+            self._moves.append((decisions, {key: column.copy() for key, column in columns.items()}))
         return columns
 
     def blank_columns(self) -> Info:

@@ -26,7 +26,7 @@ class CapacityAllocationVecEnv(Shell, VecEnv):
         self, problem: ProblemLike | Sealed, num_envs: int, *, render_mode: str | None = None, **options: Any
     ) -> None:
         self._open(problem, render_mode, **options)
-        self._batch = Batch(self._market, self._codec, num_envs)
+        self._batch = Batch(self._market, self._codec, self._blank_info, num_envs)
         self.num_envs = self._batch.size
         super().__init__(self.num_envs, self._codec.observation_space(), self._codec.action_space())
         self.metadata["render_modes"] = list(RENDER_MODES)

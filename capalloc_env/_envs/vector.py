@@ -53,7 +53,7 @@ class CapacityAllocationVectorEnv(Shell, VectorEnv[Observation, Any, Any]):
         self.metadata = self.metadata | {"autoreset_mode": AutoresetMode(autoreset_mode)}
         self._same_step = AutoresetMode(autoreset_mode) is AutoresetMode.SAME_STEP
         self._open(problem, render_mode, **options)
-        self._batch = Batch(self._market, self._codec, num_envs)
+        self._batch = Batch(self._market, self._codec, self._blank_info, num_envs)
         self.num_envs = self._batch.size
         self.single_observation_space = self._codec.observation_space()
         self.single_action_space = self._codec.action_space()

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .checks import Floats, InputError
-from .demand import KINDS, Demand, from_cdf, parse_demand
+from .demand import KINDS, Demand, NegativeBinomial, from_cdf, parse_demand, table_entry
 
 _NOISE = 1e-7
 
@@ -38,9 +38,16 @@ class _Foreign:
         return self.mean
 
     def to_dict(self, unit: float, points: int) -> dict[str, Any]:
-        pmf = self.pmf(unit, points)
-        support = np.flatnonzero(pmf)
-        return {"kind": "table", "values": (support * unit).tolist(), "probabilities": pmf[support].tolist()}
+        return table_entry(self.pmf(unit, points), unit)
+
+
+def with_known_shape(demand: Demand) -> Demand:
+    """SciPy's negative binomial as ours, so that a scale treats the two alike."""
+    if isinstance(demand, _Foreign):
+        frozen = demand.distribution
+        if _family(frozen) == "nbinom" and frozen.support()[0] == 0:
+            return NegativeBinomial(mean=frozen.mean(), sd=frozen.std())
+    return demand
 
 
 def _family(frozen: Any) -> str | None:

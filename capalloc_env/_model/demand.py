@@ -12,7 +12,7 @@ from scipy import special
 from .cabin import HALF, nearest_points
 from .checks import Floats, InputError, describe_invalid, unknown
 
-_SUM_TOLERANCE = 1e-6
+SUM_TOLERANCE = 1e-6
 
 
 def _no_flag(value: Any) -> Any:
@@ -44,6 +44,12 @@ def from_cdf(cdf: Callable[[Floats], Any], unit: float, points: int, *, atoms: b
     return np.maximum(below[1:] - below[:-1], 0.0)
 
 
+def table_entry(pmf: Floats, unit: float) -> dict[str, Any]:
+    """A problem file's entry for these masses on the lattice."""
+    support = np.flatnonzero(pmf)
+    return {"kind": "table", "values": (support * unit).tolist(), "probabilities": pmf[support].tolist()}
+
+
 def _from_values(values: Any, weights: Any, unit: float, points: int) -> Floats:
     mass = np.bincount(nearest_points(values, unit, points), weights, minlength=points + 1)
     return np.asarray(mass / mass.sum())
@@ -52,7 +58,7 @@ def _from_values(values: Any, weights: Any, unit: float, points: int) -> Floats:
 def _check_shares(shares: list[float], what: str, count: int, of: str) -> None:
     if len(shares) != count:
         raise ValueError(f"has {count} {of} but {len(shares)} {what}")
-    if abs(math.fsum(shares) - 1) > _SUM_TOLERANCE:
+    if abs(math.fsum(shares) - 1) > SUM_TOLERANCE:
         raise ValueError(f"{what} sum to {math.fsum(shares):.8g}, not to 1")
 
 

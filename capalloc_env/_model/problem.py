@@ -7,12 +7,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .adapt import as_demand
+from .adapt import as_demand, with_known_shape
 from .cabin import MAX_CLASSES, Cabin, count_points, fares_fall
 from .checks import Floats, InputError, as_list, non_negative, unknown
 from .demand import Demand, Poisson
 from .fitness import check_fitness
-from .scaling import Averaged, as_entry, reach, scaled_pmf, with_known_shape
+from .scaling import Averaged, as_entry, reach, scaled_pmf
 from .switches import MAX_MONEY, Switches, checked_switches
 
 # Format 2 adds the switches. A problem that uses none is saved as format 1, which every release reads.

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from .checks import Floats, InputError
-from .demand import KINDS, Demand, NegativeBinomial, Poisson, Table
+from .demand import KINDS, Demand, NegativeBinomial, Poisson, Table, table_entry
 
 MAX_DEMAND = 50_000
 _NEGLIGIBLE = 1e-12
@@ -45,9 +45,7 @@ class Averaged:
         return self.demand.expected() * float(self.chances @ self.scales)
 
     def to_dict(self, unit: float, points: int) -> dict[str, Any]:
-        pmf = self.pmf(unit, points)
-        support = np.flatnonzero(pmf)
-        return Table(values=(support * unit).tolist(), probabilities=pmf[support].tolist()).model_dump()
+        return table_entry(self.pmf(unit, points), unit)
 
 
 def reach(demand: Demand, scale: float, buy_up: float, seats: int) -> int:
@@ -83,11 +81,3 @@ def as_entry(demand: Demand, scales: Sequence[float], unit: float, points: int) 
     masses = np.diff(np.maximum.accumulate(np.concatenate([[0], below[order], [1]])))
     values = (bounds[:-1] + bounds[1:]) / 2
     return Table(values=values[masses > 0].tolist(), probabilities=masses[masses > 0].tolist()).model_dump()
-
-
-def with_known_shape(demand: Demand) -> Demand:
-    """SciPy's negative binomial as ours, so that a scale treats the two alike."""
-    frozen: Any = getattr(demand, "distribution", None)
-    if getattr(getattr(frozen, "dist", None), "name", None) == "nbinom" and frozen.support()[0] == 0:
-        return NegativeBinomial(mean=frozen.mean(), sd=frozen.std())
-    return demand

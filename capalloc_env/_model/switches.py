@@ -9,12 +9,12 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .checks import Floats, InputError, as_list, check_keys, non_negative, share, whole
+from .demand import SUM_TOLERANCE
 
 MAX_CONDITIONS = 20
 MAX_PERIODS = 100_000
 MAX_SCALE = 1e6
 MAX_MONEY = 1e15
-_SUM_TOLERANCE = 1e-6
 _T = TypeVar("_T")
 
 
@@ -181,7 +181,7 @@ def _conditions(entries: list[Any], order: list[int]) -> tuple[Condition, ...]:
         if names.count(name) > 1:
             raise InputError(f"conditions has the name {name!r} twice")
     total = math.fsum(condition.probability for condition in conditions)
-    if conditions and abs(total - 1) > _SUM_TOLERANCE:
+    if conditions and abs(total - 1) > SUM_TOLERANCE:
         raise InputError(f"the probability of all conditions together is {total:.8g}, but must sum to 1")
     return conditions
 
