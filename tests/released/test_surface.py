@@ -1,157 +1,28 @@
-"""What release 0.1.0 offered is still offered, and gives the same numbers.
+"""What each release offered is still offered, and gives the same numbers.
 
-The expected values in `0.1.0.json` are that release's own answers to the functions below. More may be added
-to the surface, so only what was there is compared. Never record the file again.
+The expected values in each JSON file are that release's own answers to `release_probes`. More may be added to
+the surface, so only what was there is compared. Never record a file again.
 """
 
-import importlib
-import inspect
 import json
+import shutil
+import sys
+from functools import cache
 from pathlib import Path
 
-import gymnasium as gym
-import numpy as np
 import pytest
-import typer
 
 import capalloc_env as ca
-from capalloc_env._cli.app import app
+import release_probes
 
-RELEASED = json.loads(Path(__file__).with_name("0.1.0.json").read_text())
-EXAMPLES = Path(__file__).parents[2] / "examples"
-MODULES = ["", ".envs", ".harness", ".theory", ".baselines", ".agents"]
-COMMANDS = [
-    "list",
-    "solve two-class",
-    "bound two-class --alpha 0.5 --verify",
-    "bench --problem two-class --learner sampled --learner emsr-b --seasons 5 --seeds 2 --jobs 1 --out r",
-    "report r --out page.html",
-    "fit EXAMPLES/demand.csv --capacity 80 --fares Y=1050,M=567,Q=320",
-]
-CLASSICAL = [
-    *(
-        "optimal",
-        "emsr-a",
-        "emsr-b",
-        "accept-all",
-        "ball-queyranne",
-        "sampled",
-        "sampled-pooled",
-        "empirical-dp",
-    ),
-    *("van-ryzin-mcgill", "marginal-gradient", "kaplan-meier", "emsr-b-em", "emsr-b-naive", "q-learning"),
-]
-DEEP = ["ppo", "a2c", "dqn", "sac", "sb3"]
+HERE = Path(__file__).parent
+RELEASES = {path.stem: json.loads(path.read_text()) for path in sorted(HERE.glob("*.json"))}
+PARTS = [(version, part) for version, answers in RELEASES.items() for part in answers]
 
 
-def arguments_of(function):
-    """Each argument's position, if it may be given by position, and its default."""
-    return {
-        p.name: [
-            at if p.kind is p.POSITIONAL_OR_KEYWORD else None,
-            None if p.default is p.empty else repr(p.default),
-        ]
-        for at, p in enumerate(inspect.signature(function).parameters.values())
-        if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
-    }
-
-
-def public_names():
-    found = {}
-    for module in map(importlib.import_module, (f"capalloc_env{name}" for name in MODULES)):
-        for name in module.__all__:
-            thing, path = getattr(module, name), f"{module.__name__}.{name}"
-            takes_arguments = callable(thing) and not (
-                inspect.isclass(thing) and issubclass(thing, Exception)
-            )
-            found[path] = arguments_of(thing) if takes_arguments else {}
-            ours = [
-                kind for kind in getattr(thing, "__mro__", ()) if kind.__module__.startswith("capalloc_env")
-            ]
-            for key in {key for kind in ours for key in vars(kind) if key[0] != "_"}:
-                member = getattr(thing, key)
-                found[f"{path}.{key}"] = arguments_of(member) if inspect.isfunction(member) else {}
-    return found
-
-
-def flags():
-    return {
-        name: {
-            flag: str(option.default)
-            for option in command.params
-            for flag in option.opts + option.secondary_opts
-        }
-        for name, command in typer.main.get_command(app).commands.items()
-    }
-
-
-def keys_of(data):
-    if isinstance(data, list):
-        return {key: inner for item in data for key, inner in keys_of(item).items()}
-    return {key: keys_of(value) for key, value in data.items()} if isinstance(data, dict) else {}
-
-
-def json_keys(capalloc):
-    return {
-        line: keys_of(
-            capalloc(*(word.replace("EXAMPLES", str(EXAMPLES)) for word in line.split()), "--json").json
-        )
-        for line in COMMANDS
-    }
-
-
-def as_data(value):
-    return json.loads(json.dumps(value, default=lambda array: array.tolist()))
-
-
-def trajectories():
-    found = {}
-    for problem, kind in (("talluri-close", ""), ("cargo", "Continuous")):
-        name, options = f"CapacityAllocation{kind}-v0", {"problem": problem, "feedback": "demand"}
-        single, vector = gym.make(name, scale_reward=True, **options), gym.make_vec(name, 2, **options)
-        sb3 = ca.make_sb3_vec_env(num_envs=2, seed=3, continuous=bool(kind), **options)
-        single.reset(seed=1), vector.reset(seed=[5, 6]), sb3.reset()
-        for step in range(8):
-            action = np.array([step / 8 - 0.5], np.float32) if kind else 70 - 9 * step
-            both = np.array([action, action])
-            found[f"{problem} {step}"] = [single.step(action), vector.step(both), sb3.step(both)]
-            if step == 3:
-                single.reset()
-    return as_data(found)
-
-
-def scores(problems, learners, seasons):
-    results = ca.bench(problems, learners, seasons=seasons, seeds=[3])
-    return {
-        f"{run.problem} {run.learner}": [run.source, run.settings]
-        + [[at.seasons, at.expected_revenue, at.regret, at.protection_levels] for at in run.checkpoints[-2:]]
-        for run in results.runs
-    }
-
-
-def classical_scores():
-    return scores(["talluri-close", "out-of-order", "cargo", "random-3"], CLASSICAL, 60)
-
-
-def deep_scores():
-    return scores("small-cabin", DEEP, 10)
-
-
-def grades():
-    env = gym.make("CapacityAllocation-v0")
-
-    def half(observations):
-        return (observations[:, -1] * 50).round()
-
-    uniform = ca.tabulate(
-        env, lambda observations: np.full((len(observations), 101), 1 / 101), stochastic=True
-    )
-    found = {name: vars(ca.solve(name)) for name in (*ca.SCENARIOS, "random-0", "random-1")}
-    found = {name: [best["protection_levels"], best["expected_revenue"]] for name, best in found.items()}
-    found["table"] = vars(ca.evaluate("talluri-close", ca.tabulate(env, half)))
-    found["stochastic"] = vars(ca.evaluate("talluri-close", uniform))
-    found["simulated"] = vars(ca.simulate("talluri-close", ca.WithMemory(env, half), seasons=500, seed=2))
-    return as_data(found)
+@cache
+def answer(part):
+    return getattr(release_probes, part)()
 
 
 def assert_holds(now, released, place=()):
@@ -170,14 +41,15 @@ def assert_holds(now, released, place=()):
         ), place
 
 
-@pytest.mark.parametrize("part", [flags, trajectories, grades, classical_scores, deep_scores])
-def test_it_is_as_released(part):
-    assert_holds(part(), RELEASED[part.__name__])
+@pytest.mark.parametrize(("version", "part"), [p for p in PARTS if p[1] not in ("public_names", "json_keys")])
+def test_it_is_as_released(version, part):
+    assert_holds(answer(part), RELEASES[version][part])
 
 
-def test_every_call_that_worked_still_means_the_same():
-    now = public_names()
-    for name, released in RELEASED["public_names"].items():
+@pytest.mark.parametrize("version", RELEASES)
+def test_every_call_that_worked_still_means_the_same(version):
+    now = answer("public_names")
+    for name, released in RELEASES[version]["public_names"].items():
         assert released.keys() <= now[name].keys(), name
         for key, (position, default) in now[name].items():
             old_position, old_default = released.get(key, (None, None))
@@ -187,4 +59,15 @@ def test_every_call_that_worked_still_means_the_same():
 
 
 def test_the_json_keys_are_as_released(capalloc):
-    assert_holds(json_keys(capalloc), RELEASED["json_keys"])
+    now = release_probes.json_keys(capalloc)
+    for answers in RELEASES.values():
+        assert_holds(now, answers["json_keys"])
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="another Python counts as an edit")
+@pytest.mark.filterwarnings("ignore:.*earlier runs")
+def test_the_folder_of_a_users_own_learner_still_resumes(tmp_path):
+    folder = shutil.copytree(HERE / "own-results-0.2.0", tmp_path / "results")
+    stored = ca.load_results(folder).runs
+    resumed = ca.bench("small-cabin", f"{HERE}/own_learners.py:Prior", seasons=5, seeds=2, out=folder).runs
+    assert (resumed[:1], resumed[1].status) == (stored, "done")
