@@ -1,7 +1,6 @@
 """Dates as people write them, as days since 1970."""
 
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
@@ -15,6 +14,7 @@ _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 _TIME = re.compile(r"[ t](\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap]m)?(?: ?(?:z|utc|[-+]\d\d:?\d\d))?$")
 _PARTS = re.compile(rf"\d+|(?<![a-z])(?:{'|'.join(_MONTHS)})")
 _ISO = re.compile(r"\d{4}-\d\d(-\d\d([ T]\d\d:\d\d(:\d\d(\.\d+)?)?)?)?")
+_ZONE = re.compile(r"[ T]\d\d[\d:.]*(?:Z|[-+]\d\d(?::?\d\d)?) ")
 _LONGEST = 40
 _EPOCH = date(1970, 1, 1)
 _SECONDS_A_DAY = 86_400
@@ -52,9 +52,10 @@ def _iso_dates(cells: Cells) -> Floats | None:
     """The quick way. NumPy would take a bare number for a year, and warns of time zones."""
     if not all(isinstance(cell, str) and _ISO.fullmatch(cell) for cell in cells[:100]):
         return None
+    if _ZONE.search(" ".join(map(str, cells)) + " "):
+        return None
     try:
-        with warnings.catch_warnings(action="ignore"):
-            dates = cells.astype("datetime64[ms]")
+        dates = cells.astype("datetime64[ms]")
     except ValueError:
         return None
     return None if np.isnat(dates).any() else dates.astype(float) / (1000 * _SECONDS_A_DAY)

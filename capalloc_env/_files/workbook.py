@@ -1,14 +1,12 @@
 """Excel workbooks."""
 
 import io
-import os
 import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager
 from itertools import islice
-from pathlib import Path
 from typing import IO, Any
 
 from .._model.checks import InputError, unknown
@@ -72,18 +70,13 @@ def _sheet(book: Any, name: str) -> Any:
 
 @contextmanager
 def _without_panic(fault: Callable[[], str]) -> Iterator[None]:
-    """Calamine is Rust. Its panic writes a backtrace to standard error, and raises no `Exception`."""
-    with ExitStack() as restore:
-        with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
-            restore.callback(os.close, standard_error := os.dup(2))
-            restore.callback(os.dup2, standard_error, 2)
-            os.dup2(nowhere.fileno(), 2)
-        try:
-            yield
-        except BaseException as error:
-            if isinstance(error, OverflowError) or type(error).__name__ == "PanicException":
-                raise InputError(fault()) from None
-            raise
+    """Calamine is Rust. Its panic writes a few lines to standard error, and raises no `Exception`."""
+    try:
+        yield
+    except BaseException as error:
+        if isinstance(error, OverflowError) or type(error).__name__ == "PanicException":
+            raise InputError(fault()) from None
+        raise
 
 
 def _named(book: Any, wanted: str) -> Any:

@@ -1,5 +1,4 @@
 import datetime
-import os
 import zipfile
 
 import openpyxl
@@ -73,14 +72,12 @@ def test_a_damaged_or_empty_workbook_gets_a_message(save):
 
 
 @pytest.mark.parametrize(("number", "style"), [(-1e15, "yyyy-mm-dd"), (1e15, "[h]:mm"), (-1e300, "[h]:mm")])
-def test_a_number_too_large_for_its_date_format_gets_only_a_message(save, capfd, number, style):
+def test_a_number_too_large_for_its_date_format_gets_a_message(save, number, style):
     book = openpyxl.load_workbook(path := save(Data=[[], *ROWS, [number, 1, 1]]))
     book["Data"]["A5"].number_format = style
     book.save(path)
     with pytest.raises(InputError, match="row 5 of sheet 'Data' has a number that is formatted as a date"):
         read_history(path, FARES)
-    os.write(2, b"still open")
-    assert capfd.readouterr().err == "still open"
 
 
 @pytest.mark.parametrize("error", ["#SPILL!", "#CALC!"])
