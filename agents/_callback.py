@@ -6,6 +6,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
+import numpy as np
 from stable_baselines3.common.callbacks import BaseCallback, EventCallback
 from stable_baselines3.common.vec_env import VecEnv
 
@@ -24,6 +25,7 @@ class ExactEvalCallback(EventCallback):
             those that the model trains on.
         best_model_save_path: A folder for `best_model.zip`, the model with the highest revenue ratio so far.
             Under `VecNormalize`, the statistics of that moment go beside it in `vecnormalize.pkl`.
+        log_path: A folder for `evaluations.npz`, like `EvalCallback`'s, with revenue ratios as results.
         deterministic: Grade the most likely action. With False, a PPO or A2C policy is graded as it samples.
         callback_on_new_best, callback_after_eval: As in `EvalCallback`. Either can stop the training.
         verbose: 1 prints each grade.
@@ -39,6 +41,7 @@ class ExactEvalCallback(EventCallback):
         eval_freq: int = 10_000,
         problems: Any = None,
         best_model_save_path: str | PathLike[str] | None = None,
+        log_path: str | PathLike[str] | None = None,
         deterministic: bool = True,
         callback_on_new_best: BaseCallback | None = None,
         callback_after_eval: BaseCallback | None = None,
@@ -49,6 +52,7 @@ class ExactEvalCallback(EventCallback):
             raise InputError(f"eval_freq must be a whole number of at least 1, not {eval_freq!r:.60}")
         self.eval_freq, self.deterministic = eval_freq, deterministic
         self.best_model_save_path = best_model_save_path
+        self.log_path = None if log_path is None else str(Path(log_path, "evaluations"))
         self.callback_on_new_best = callback_on_new_best
         if callback_on_new_best:
             callback_on_new_best.parent = self
@@ -62,11 +66,18 @@ class ExactEvalCallback(EventCallback):
         """The best revenue ratio, under the name that SB3's `StopTrainingOn...` callbacks read."""
         return self.best_score.revenue_ratio if self.best_score else float("-inf")
 
+    @property
+    def last_mean_reward(self) -> float:
+        """The latest revenue ratio, under the name that a search with Optuna reads."""
+        return self.history[-1][1].revenue_ratio if self.history else float("-inf")
+
     def _init_callback(self) -> None:
         self._problems = self._named or _problems_in(self.training_env)
         self._grade()  # Whatever cannot be graded is refused now, and not after hours of training.
         if self.best_model_save_path is not None:
             Path(self.best_model_save_path).mkdir(parents=True, exist_ok=True)
+        if self.log_path is not None:
+            Path(self.log_path).parent.mkdir(parents=True, exist_ok=True)
         if self.callback_on_new_best:
             self.callback_on_new_best.init_callback(self.model)
 
@@ -99,6 +110,7 @@ class ExactEvalCallback(EventCallback):
         score = self._grade()
         improved = score.revenue_ratio > self.best_mean_reward
         self.history.append((self.num_timesteps, score))
+        self._write_log()
         if improved:
             self.best_score = score
             self._save()
@@ -112,6 +124,13 @@ class ExactEvalCallback(EventCallback):
             best = " (best so far)" if improved else ""
             print(f"{self.num_timesteps:,} timesteps: revenue ratio {score.revenue_ratio:.5f}{gap}{best}")
         return improved
+
+    def _write_log(self) -> None:
+        if self.log_path is not None:
+            timesteps, scores = zip(*self.history, strict=True)
+            length = fmean(problem.periods or len(problem.fares) for problem in self._problems)
+            results, lengths = [[score.revenue_ratio] for score in scores], [[length]] * len(scores)
+            np.savez(self.log_path, timesteps=timesteps, results=results, ep_lengths=lengths)
 
     def _save(self) -> None:
         if self.best_model_save_path is None:
