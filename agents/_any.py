@@ -43,7 +43,7 @@ class SB3(Adapter):
             raise InputError(f"continuous must be true, false or none, not {self.continuous!r:.60}")
         # The default is not looked up, so that listing the learners does not load torch.
         if self.algorithm != _PLAIN_PPO:
-            self._class()
+            self._found = self._class()  # Held, so that an edit to the class shows in the fingerprint.
 
     @property
     def name(self) -> str:
@@ -65,7 +65,7 @@ class SB3(Adapter):
     def _model(self, task: Task) -> Any:
         from ._training import build, keywords_of
 
-        algorithm = self._class()
+        algorithm = getattr(self, "_found", None) or self._class()
         box = "action_noise" in keywords_of(algorithm) if self.continuous is None else self.continuous
         env = self._env(task, None if box else self.action_levels)
         rate = {} if self.learning_rate is None else {"learning_rate": self.learning_rate}

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from .._harness.bench import execute
+from .._harness.bench import Workers, execute
 from .._harness.fingerprint import digest
 from .._harness.job import Job, versions
 from .._harness.plan import find_suite, plan
@@ -43,6 +43,9 @@ def bench(
         Path | None, typer.Option(help="The results folder. The default is one under capalloc-results/.")
     ] = None,
     report: Annotated[bool, typer.Option(help="Write the HTML report at the end.")] = True,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="A run that takes longer fails; the others go on.")
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Run learners on problems, and grade them exactly. The same command resumes where it stopped."""
@@ -51,8 +54,9 @@ def bench(
     learners = parse_learners(learner or list(find_suite(suite).learners), settings or [])
     planned = plan(problem or None, learners, suite, seasons, seeds)
     folder = out or _default_folder(planned)
+    workers = Workers(cpu_count() if jobs is None else jobs, scheduler, time_limit)
     try:
-        results = _execute(planned, cpu_count() if jobs is None else jobs, scheduler, folder)
+        results = _execute(planned, workers, folder)
     except (KeyboardInterrupt, OSError) as error:
         tell(f"Stopped: {error}" if isinstance(error, OSError) else "Interrupted.")
         tell(f"Any runs that finished are in {folder}. The same command resumes.")
@@ -62,7 +66,14 @@ def bench(
     if as_json:
         keys = ("problem", "learner", "seed", "status", "reason")
         others = [{key: getattr(run, key) for key in keys} for run in unfinished]
-        say_json({"runs": results.records(), "unfinished": others, "folder": str(folder)})
+        warnings = [
+            {key: getattr(run, key) for key in keys[:3]} | {"warning": warning}
+            for run in results.runs
+            for warning in run.warnings
+        ]
+        say_json(
+            {"runs": results.records(), "unfinished": others, "warnings": warnings, "folder": str(folder)}
+        )
     else:
         _say_scores(results)
     asked = {job.key for job in planned}
@@ -74,7 +85,7 @@ def bench(
         raise typer.Exit(1)
 
 
-def _execute(planned: list[Job], jobs: int, scheduler: str | None, folder: Path) -> Results:
+def _execute(planned: list[Job], workers: Workers, folder: Path) -> Results:
     counts = []
     with progress_bar("runs") as show:
 
@@ -82,7 +93,7 @@ def _execute(planned: list[Job], jobs: int, scheduler: str | None, folder: Path)
             counts.append(done)
             show(done, total)
 
-        results = execute(planned, jobs, scheduler, folder, progress)
+        results = execute(planned, workers, folder, progress)
     if counts[0]:
         tell(f"{counts[0]:,} of the {len(planned):,} runs were already in {folder}, and were not repeated.")
     return results
@@ -112,7 +123,10 @@ def _say_scores(results: Results) -> None:
         if run.status == "done":
             finished[run.problem][run.learner].append(run)
     for problem, by_learner in finished.items():
-        ranked = sorted(by_learner.values(), key=lambda runs: -fmean(run.final.revenue_ratio for run in runs))
+        ranked = sorted(
+            by_learner.values(),
+            key=lambda runs: (_is_unpaid(runs), -fmean(run.final.revenue_ratio for run in runs)),
+        )
         say(f"\n{problem}")
         headers = ["learner", "revenue ratio", "gap closed", "seasons", "seeds", "saw"]
         say_table(headers, map(_score_row, ranked), text=(0, 5))
@@ -135,8 +149,12 @@ def _score_row(runs: list[Run]) -> list[object]:
         f"{fmean(gaps):.1%}" if gaps else "-",
         seasons,
         len(runs),
-        VIEWS[runs[0].sees],
+        "not ranked: it spent no season" if _is_unpaid(runs) else VIEWS[runs[0].sees],
     ]
+
+
+def _is_unpaid(runs: list[Run]) -> bool:
+    return any(run._unpaid for run in runs)
 
 
 def _tell_unfinished(runs: list[Run]) -> None:

@@ -3,7 +3,7 @@
 import inspect
 from typing import Any
 
-from .._harness.job import settings_of
+from .._harness.fingerprint import fingerprint
 from .._learning.registry import installed, make_learner
 from .._learning.task import VIEWS
 from .._model.checks import InputError
@@ -51,6 +51,6 @@ def _learner(name: str) -> dict[str, Any] | None:
         "sees": learner.sees,
         "description": inspect.cleandoc(type(learner).__doc__ or "").partition("\n")[0],
         "default_seasons": learner.default_seasons,
-        "settings": settings_of(learner),
+        "settings": fingerprint(learner)["settings"],
         "unavailable": learner.unavailable(),
     }

@@ -5,20 +5,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._markets.control import Move
 from .._markets.luck import MANY, Luck
-from .._markets.market import Info, Market
-from .._markets.stream import SeasonStream
-from .._model.checks import InputError, Ints, whole
+from .._markets.market import Info
+from .._model.checks import Ints
 from .codec import Codec, Observation
 from .render import render
-
-Mask = NDArray[np.bool_]
-
-MAX_ENVS = 2**20
-_MAX_LUCK = 2**29
+from .seasons import Mask, Seasons
 
 
 class Batch:
@@ -26,45 +20,30 @@ class Batch:
 
     Seasons are equally long, so they move in step and `step` is one integer, which is the fast case.
     Only a partial restart parts them; `step` is then an array until the next full one.
-
-    A season is dealt at its first step, so that one which is never played is never spent. Only where it opens
-    in a condition, which the seller sees, is it dealt at the restart.
     """
 
-    def __init__(self, market: Market, codec: Codec, blank: Info, size: int) -> None:
-        self.size = whole(size, "num_envs", 1, MAX_ENVS)
-        if self.size * market.cells > _MAX_LUCK:
-            raise InputError(
-                f"{size:,} seasons of {codec.steps:,} steps would not fit in 2 GB; "
-                f"the limit of num_envs for this problem is {_MAX_LUCK // market.cells:,}"
-            )
-        self._market, self._codec, self._steps = market, codec, codec.steps
+    def __init__(self, seasons: Seasons, codec: Codec) -> None:
+        self._seasons, self._market, self.size = seasons, seasons.market, seasons.size
+        self._codec, self._steps = codec, codec.steps
         self.step: int | Ints = self._steps
         # Like luck, in 32 bits: NumPy compares those, and turns them into floats, several at a time.
         self._full: Any = np.full(self.size, codec.seats, dtype=np.int32)
         self.room = self._full.copy()
-        self._cells: Luck = np.broadcast_to(np.int32(0), (market.cells, self.size))
-        self._owns_cells = False
+        blank = self._market.blank_info(codec.shows_demand)
         self._kinds = {key: float if isinstance(zero, float) else np.int32 for key, zero in blank.items()}
         self._moves: deque[tuple[Ints, Info]] = deque(maxlen=self._steps)
 
-    def restart(self, stream: SeasonStream, mask: Mask | None = None) -> None:
-        if mask is not None and mask.all():
-            mask = None
-        if self._market.has_conditions:
-            # A task does not deal again for a season that was never played: that would let a learner pick.
-            wanted = np.ones(self.size, dtype=bool) if mask is None else mask
-            self._deal(stream, wanted & (self.step != 0) if stream.budgeted else wanted)
-        if mask is None:
+    def restart(self, mask: Mask | None = None) -> None:
+        if mask is None or mask.all():
+            self._seasons.open()
             self.step, self.room = 0, self._full.copy()
         elif mask.any():
+            self._seasons.open(mask)
             self.step, self.room = np.where(mask, 0, self.step), np.where(mask, self._full, self.room)
 
     def redraw(self, rng: np.random.Generator) -> None:
-        """Draw the rest of each season afresh, from the condition that it is in."""
         steps = np.minimum(np.broadcast_to(self.step, self.size), self._steps - 1)
-        given = steps, np.broadcast_to(self._conditions(), self.size)
-        self._cells, self._owns_cells = self._market.draw(rng, self.size, given).T, True
+        self._seasons.redraw(rng, steps, np.broadcast_to(self._conditions(), self.size))
 
     def observe(self) -> Observation:
         if isinstance(self.step, int) and self.step == 0 and not self._market.has_conditions:
@@ -81,21 +60,17 @@ class Batch:
         never = np.zeros(self.size, dtype=bool)
         return ~never if self.step == self._steps else never
 
-    def under_way(self) -> bool:
-        return bool(np.any(self.step % self._steps))
-
-    def sell(self, actions: Any, stream: SeasonStream, *, record: bool) -> Info:
+    def sell(self, actions: Any, *, record: bool) -> Info:
         """Take a step in each season that has not ended. Returns the columns of `info`."""
         decisions, step = self._codec.decide_many(actions, self.room).astype(self.room.dtype), self.step
         if not isinstance(step, int):
-            columns = self._sell_apart(step, decisions, stream)
+            columns = self._sell_apart(step, decisions)
         else:
             if step == 0:
-                self._begin(stream, None)
-            self.room, columns = self._step(step, self.room, decisions, self._cells)
+                self._seasons.begin()
+            self.room, columns = self._step(step, self.room, decisions, self._seasons.luck.T)
+            self._seasons.record(step, decisions)
             self.step = step + 1
-        if stream.budgeted:
-            stream.earn(columns["revenue"])
         if record:
             self._moves.append((decisions, {key: column.copy() for key, column in columns.items()}))
         return columns
@@ -124,42 +99,28 @@ class Batch:
             columns["demand"] = self._market.demand(step, cells)
         return room, columns
 
-    def _sell_apart(self, steps: Ints, decisions: Ints, stream: SeasonStream) -> Info:
+    def _sell_apart(self, steps: Ints, decisions: Ints) -> Info:
         if (steps == 0).any():
-            self._begin(stream, steps == 0)
+            self._seasons.begin(steps == 0)
         columns = self.blank_columns()
         for step in np.unique(steps[steps < self._steps]).tolist():
-            some = np.flatnonzero(steps == step)
-            self.room[some], parts = self._step(
-                step, self.room[some], decisions[some], _Some(self._cells, some)
-            )
+            some = np.flatnonzero(slots := steps == step)
+            cells = _Some(self._seasons.luck.T, some)
+            self.room[some], parts = self._step(step, self.room[some], decisions[some], cells)
+            self._seasons.record(step, decisions[some], slots)
             for key, part in parts.items():
                 columns[key][some] = part
         self.step = np.minimum(steps + 1, self._steps)
         return columns
 
     def _conditions(self) -> Any:
+        cells = self._seasons.luck.T
         if isinstance(self.step, int) or not self._market.has_conditions:
-            return self._market.condition(self.step, self._cells)  # type: ignore[arg-type]
+            return self._market.condition(self.step, cells)  # type: ignore[arg-type]
         conditions = np.empty(self.size, dtype=np.int64)
         for step in np.unique(self.step).tolist():
-            np.copyto(conditions, self._market.condition(step, self._cells), where=self.step == step)
+            np.copyto(conditions, self._market.condition(step, cells), where=self.step == step)
         return conditions
-
-    def _begin(self, stream: SeasonStream, mask: Mask | None) -> None:
-        stream.check(self.size if mask is None else int(np.count_nonzero(mask)))
-        if not self._market.has_conditions:
-            self._deal(stream, mask)
-        if stream.budgeted:
-            stream.spend(self._cells.T.copy() if mask is None else self._cells.T[mask])
-
-    def _deal(self, stream: SeasonStream, mask: Mask | None) -> None:
-        if mask is None or mask.all():
-            self._cells, self._owns_cells = stream.deal(self.size).T, False
-        elif mask.any():
-            if not self._owns_cells:
-                self._cells, self._owns_cells = self._cells.copy(), True
-            self._cells[:, mask] = stream.deal(int(np.count_nonzero(mask))).T
 
 
 class _Some:

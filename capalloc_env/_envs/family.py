@@ -12,6 +12,7 @@ from .._scenarios import ProblemLike, load_problem
 from .._scenarios.generator import random_problem
 from .codec import Observation
 from .flight import Flight, Layout
+from .seasons import Seasons
 from .shell import warn_of_unknown
 from .single import CapacityAllocationEnv
 
@@ -97,10 +98,11 @@ class CapacityAllocationFamilyEnv(CapacityAllocationEnv):
         return observation, reward, terminated, truncated, self._blank_info | info
 
     def _board(self, flight: Flight) -> None:
+        if self._seasons.watched:  # Grading plays a copy on the one flight that it grades.
+            return
         # Held on to, so that an unlisted flight is not made again for each of its seasons.
-        self._flight, self._market, self._codec = flight, flight.market, flight.codec
-        self._blank_info = self._shared_info | flight.blank_info
-        self._followed = None  # So the next reset opens a stream of this market's seasons.
+        self._flight, self._blank_info = flight, self._shared_info | flight.blank_info
+        self._load(flight.codec, Seasons(flight.market, 1))
 
     def _plain(self, option: Any) -> Any:
         if isinstance(option, Iterable) and not isinstance(option, str):

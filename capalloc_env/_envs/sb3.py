@@ -11,8 +11,9 @@ from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvIndices,
 from .._model.checks import InputError
 from .._scenarios import ProblemLike
 from .batch import Batch
-from .codec import Observation
+from .codec import Codec, Observation
 from .render import RENDER_MODES
+from .seasons import Seasons
 from .shell import Sealed, Shell, warn_of_unknown
 
 
@@ -25,8 +26,7 @@ class CapacityAllocationVecEnv(Shell, VecEnv):
     def __init__(
         self, problem: ProblemLike | Sealed, num_envs: int, *, render_mode: str | None = None, **options: Any
     ) -> None:
-        self._open(problem, render_mode, **options)
-        self._batch = Batch(self._market, self._codec, self._blank_info, num_envs)
+        self._open(problem, num_envs, render_mode, **options)
         self.num_envs = self._batch.size
         super().__init__(self.num_envs, self._codec.observation_space(), self._codec.action_space())
         self.metadata["render_modes"] = list(RENDER_MODES)
@@ -49,7 +49,7 @@ class CapacityAllocationVecEnv(Shell, VecEnv):
         batch = self._batch
         if batch.step == self._codec.steps:
             self._restart()
-        columns = batch.sell(self._actions, self._stream, record=self.render_mode is not None)
+        columns = batch.sell(self._actions, record=self.render_mode is not None)
         rewards, ended = columns["revenue"] * self._codec.reward_scale, batch.ended()
         self._returns += rewards
         infos: list[dict[str, Any]] = [{"TimeLimit.truncated": False} for _ in range(self.num_envs)]
@@ -63,11 +63,13 @@ class CapacityAllocationVecEnv(Shell, VecEnv):
         return batch.observe(), rewards.astype(np.float32), ended, infos
 
     def _restart(self) -> None:
-        self._batch.restart(self._stream)
+        self._batch.restart()
         self._returns[:] = 0
 
-    def _under_way(self) -> bool:
-        return self._batch.under_way()
+    def _load(self, codec: Codec, seasons: Seasons) -> None:
+        super()._load(codec, seasons)
+        self._batch = Batch(seasons, codec)
+        self._follow(np.random.default_rng())
 
     def get_images(self) -> Sequence[Any]:
         return self._batch.render(self.render_mode)

@@ -14,22 +14,22 @@ from gymnasium.envs.registration import EnvSpec
 from .._markets import market_of
 from .._markets.control import Control
 from .._markets.market import Market
-from .._markets.stream import SeasonStream
 from .._model.checks import InputError, unknown
 from .._model.problem import Problem
 from .._scenarios import ProblemLike, load_problem
 from .codec import Codec
 from .render import RENDER_MODES
+from .seasons import Seasons
 
 _OPTIONS = ("continuous", "action_levels", "scale_reward", "feedback")
 
 
 @dataclasses.dataclass(frozen=True)
 class Sealed:
-    """Given as `problem=`, it makes an environment that sells from `stream` and does not show its problem."""
+    """Given as `problem=`, it makes an environment that sells `seasons` and does not show its problem."""
 
     market: Market
-    stream: SeasonStream
+    seasons: Callable[[Market, int], Seasons]
 
 
 class Shell:
@@ -38,45 +38,38 @@ class Shell:
     render_mode: str | None
     _spec: EnvSpec | None = None
 
-    def _open(self, problem: ProblemLike | Sealed, render_mode: str | None, **options: Any) -> None:
+    def _open(
+        self, problem: ProblemLike | Sealed, size: int, render_mode: str | None, **options: Any
+    ) -> None:
         if render_mode is not None and render_mode not in RENDER_MODES:
             raise InputError(unknown("render_mode", render_mode, RENDER_MODES))
         for key in options.keys() - _OPTIONS:
             raise InputError(unknown("option", key, ["problem", *_OPTIONS, "render_mode"]))
         self.render_mode = render_mode
         self._sealed = isinstance(problem, Sealed)
+        if not isinstance(problem, Sealed):
+            problem = Sealed(market_of(load_problem(problem)), Seasons)
+        codec = Codec(problem.market.control, **options)
+        self._blank_info = problem.market.blank_info(codec.shows_demand)
+        self._load(codec, problem.seasons(problem.market, size))
+
+    def _load(self, codec: Codec, seasons: Seasons) -> None:
+        """Sell these seasons from the next reset on."""
+        self._codec, self._market, self._seasons = codec, seasons.market, seasons
         self._followed: np.random.Generator | None = None
-        if isinstance(problem, Sealed):
-            self._market, self._stream = problem.market, problem.stream
-        else:
-            self._market = market_of(load_problem(problem))
-            self._stream = SeasonStream(self._market, np.random.default_rng())
-        self._codec = Codec(self._market.control, **options)
-        self._blank_info = self._market.blank_info(self._codec.shows_demand)
 
     def _follow(self, rng: np.random.Generator) -> bool:
         """Sell the seasons of `rng`. A new generator, as after seeding, starts a new stream: then say so."""
         if rng is self._followed:
             return False
         self._followed = rng
-        if not self._sealed:
-            self._stream = SeasonStream(self._market, rng)
-        return not self._sealed
-
-    def _under_way(self) -> bool:
-        """Whether a season has been begun and not finished."""
-        raise NotImplementedError
+        return self._seasons.follow(rng)
 
     def _visit(self, function: Callable[..., Any], *arguments: Any) -> Any:
         """Lets grading run a function in the process that this environment lives in."""
         return function(self, *arguments)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
-        if self._stream.budgeted and self._under_way():
-            raise InputError(
-                "a task's environment cannot be copied within a season: the copy would play on for free. "
-                "A copy made between seasons spends the task's budget"
-            )
         twin = memo[id(self)] = object.__new__(type(self))
         vars(twin).update(copy.deepcopy(vars(self), memo))
         return twin
@@ -116,11 +109,6 @@ class Shell:
             if isinstance(option, Enum)
             else option
         )
-
-
-def free_stream(env: Shell) -> SeasonStream:
-    """Seasons for a copy of `env` that is only being tried out. They spend no task's budget."""
-    return SeasonStream(env._market, np.random.default_rng(0))
 
 
 def warn_of_unknown(options: Mapping[str, Any] | None, known: Collection[str] = ()) -> None:

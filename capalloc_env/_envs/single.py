@@ -70,6 +70,7 @@ class CapacityAllocationEnv(Shell, gym.Env[Observation, Any]):
     ) -> None:
         self._open(
             problem,
+            1,
             render_mode,
             continuous=continuous,
             action_levels=action_levels,
@@ -90,30 +91,31 @@ class CapacityAllocationEnv(Shell, gym.Env[Observation, Any]):
         if seed is not None or self._np_random is None or self._np_random is not self._followed:
             super().reset(seed=seed)
             self._follow(self.np_random)
-        # A season is dealt at its first step, so that one which is never played is never spent, unless it
-        # opens in a condition. Then a task does not deal again for one never played: that would let a learner
-        # pick.
-        if self._market.has_conditions and (self._step or not self._stream.budgeted):
-            self._cells = self._stream.deal(1).tolist()[0]
-            self._condition = self._market.condition(0, self._cells)
+        if self._market.has_conditions or self._seasons.watched:
+            self._seasons.open()
+            self._condition = int(self._market.condition(0, self._seasons.luck[0]))
         self._step, self._room, self._moves = 0, self._codec.seats, []
         return self._codec.observe(0, self._condition, self._room), self._blank_info.copy()
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
-        codec, market, step = self._codec, self._market, self._step
+        codec, market, seasons, step = self._codec, self._market, self._seasons, self._step
         if step == codec.steps:
             raise ResetNeeded("no season is under way: call reset()")
         decision = codec.decide(action, self._room)
-        if step == 0 or self._np_random is not self._followed:
-            self._settle_luck()
+        if self._np_random is not self._followed and self._follow(self.np_random):
+            seasons.redraw(self.np_random, np.array([step]), np.array([self._condition]))
+            self._cells = seasons.luck.tolist()[0]
+        elif step == 0:
+            seasons.begin()
+            self._cells = seasons.luck.tolist()[0]
         self._room, info = market.step(step, self._room, decision, self._cells, ONE)
         if codec.shows_demand:
             info["demand"] = market.demand(step, self._cells)
+        if seasons.watched:
+            seasons.record(step, decision)
         self._step = step = step + 1
         if market.has_conditions:
             self._condition = market.condition(step, self._cells)
-        if self._stream.budgeted:
-            self._stream.earn(info["revenue"])
         if self.render_mode:
             self._moves.append((decision, info.copy()))
         observation = codec.observe(step, self._condition, self._room)
@@ -121,19 +123,3 @@ class CapacityAllocationEnv(Shell, gym.Env[Observation, Any]):
 
     def render(self) -> Any:
         return render(self.render_mode, self._codec.control, self._moves, self._condition)
-
-    def _settle_luck(self) -> None:
-        """Before a season's first step, and before the first with a new generator."""
-        if self._np_random is not self._followed and self._follow(self.np_random):
-            given = np.array([self._step]), np.array([self._condition])
-            self._cells = self._market.draw(self.np_random, 1, given).tolist()[0]
-        elif self._step == 0:
-            if budgeted := self._stream.budgeted:
-                self._stream.check(1)
-            if not self._market.has_conditions:
-                self._cells = self._stream.deal(1).tolist()[0]
-            if budgeted:
-                self._stream.spend(np.array([self._cells]))
-
-    def _under_way(self) -> bool:
-        return 0 < self._step < self._codec.steps

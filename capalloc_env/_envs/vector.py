@@ -10,9 +10,10 @@ from gymnasium.vector.utils import batch_space
 from .._markets.market import Info
 from .._model.checks import Floats, InputError, whole
 from .._scenarios import ProblemLike
-from .batch import Batch, Mask
-from .codec import Observation
+from .batch import Batch
+from .codec import Codec, Observation
 from .render import RENDER_MODES
+from .seasons import Mask, Seasons
 from .shell import Sealed, Shell, warn_of_unknown
 
 _AUTORESET_MODES = (AutoresetMode.NEXT_STEP, AutoresetMode.SAME_STEP)
@@ -52,8 +53,7 @@ class CapacityAllocationVectorEnv(Shell, VectorEnv[Observation, Any, Any]):
             )
         self.metadata = self.metadata | {"autoreset_mode": AutoresetMode(autoreset_mode)}
         self._same_step = AutoresetMode(autoreset_mode) is AutoresetMode.SAME_STEP
-        self._open(problem, render_mode, **options)
-        self._batch = Batch(self._market, self._codec, self._blank_info, num_envs)
+        self._open(problem, num_envs, render_mode, **options)
         self.num_envs = self._batch.size
         self.single_observation_space = self._codec.observation_space()
         self.single_action_space = self._codec.action_space()
@@ -72,7 +72,7 @@ class CapacityAllocationVectorEnv(Shell, VectorEnv[Observation, Any, Any]):
         super().reset(seed=self._one_seed(seed))
         self._follow(self.np_random)
         mask = np.asarray(mask) if self._started and mask is not None else self._everyone
-        self._batch.restart(self._stream, mask)
+        self._batch.restart(mask)
         self._started = True
         return self._batch.observe(), self._info_of_reset(mask)
 
@@ -85,7 +85,7 @@ class CapacityAllocationVectorEnv(Shell, VectorEnv[Observation, Any, Any]):
         in_step = isinstance(batch.step, int)
         if in_step and batch.step == self._codec.steps:
             self._codec.decide_many(actions, batch.room)
-            batch.restart(self._stream)
+            batch.restart()
             return (
                 batch.observe(),
                 np.zeros(self.num_envs),
@@ -94,9 +94,9 @@ class CapacityAllocationVectorEnv(Shell, VectorEnv[Observation, Any, Any]):
                 self._info_of_reset(self._everyone),
             )
         waiting = None if in_step else batch.ended()
-        columns = batch.sell(actions, self._stream, record=self.render_mode is not None)
+        columns = batch.sell(actions, record=self.render_mode is not None)
         if waiting is not None:
-            batch.restart(self._stream, waiting)
+            batch.restart(waiting)
         observations, ended = batch.observe(), batch.ended()
         rewards = (
             columns["revenue"].copy()
@@ -118,7 +118,7 @@ class CapacityAllocationVectorEnv(Shell, VectorEnv[Observation, Any, Any]):
         else:
             info = _masked({key: column * ~ended for key, column in columns.items()}, self._everyone)
             final = {key: column * ended for key, column in columns.items()}
-        self._batch.restart(self._stream, None if in_step else ended)
+        self._batch.restart(None if in_step else ended)
         return info | _masked({"final_obs": observations, "final_info": _masked(final, ended)}, ended)
 
     def _info_of_reset(self, mask: Mask) -> Info:
@@ -136,8 +136,9 @@ class CapacityAllocationVectorEnv(Shell, VectorEnv[Observation, Any, Any]):
             np.random.SeedSequence([whole(each, "each seed", 0) for each in seeds]).generate_state(1)[0]
         )
 
-    def _under_way(self) -> bool:
-        return self._batch.under_way()
+    def _load(self, codec: Codec, seasons: Seasons) -> None:
+        super()._load(codec, seasons)
+        self._batch = Batch(seasons, codec)
 
 
 def _masked(columns: Info, mask: Mask) -> Info:

@@ -1,144 +1,128 @@
-"""Making sure that a policy is graded as it would act: in its own spaces, and without chance or memory."""
+"""Asking a user's policy for actions, whichever way it is called."""
 
 import inspect
-import time
-import warnings
-from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 import gymnasium as gym
 import numpy as np
-from numpy.typing import NDArray
 
-from .._envs.codec import Codec
-from .._envs.flight import FlightCodec
-from .._markets import market_of
-from .._model.checks import InputError, Ints
-from .._model.problem import Problem
-from .layers import normalizers, normalizing, stack_of
-from .quiet import generators_kept
-from .wrappers import survey
+from .._model.checks import Floats, InputError
+from .translation import rows_of, stacked
 
-_MOST_REPEATS = 200
-_REPEAT_CPU_SECONDS = 0.03
-# In another batch a network rounds differently, which can tip this share of close calls.
-_TIPPED = 0.02
-_SAME_CHANCE = 1e-4
-_IF_IT_SAMPLES = (
-    "If it samples, pass stochastic=True and a function that gives its probabilities. "
-    "If it has memory or samples from a Box, score it with simulate()"
-)
-_IF_CHANCES_VARY = "If its probabilities do not follow from the observation alone, score it with simulate()"
+_ONE_AT_A_TIME = "If it takes one observation at a time, pass lambda batch: [policy(each) for each in batch]"
 
 
-def pair_up(env: Any, act: Any, problem: Problem | None) -> tuple[Codec, Callable[[Any], Any], Any]:
-    """The codec beneath `env` on `problem`, what its wrappers do to an observation, and the policy to ask.
+class Actor:
+    """A function of a batch of observations, or anything with `predict`, that acts in `space`.
 
-    Raises where the grade would not be that of playing through `env`, and warns where it may not be.
+    Attributes:
+        is_model: Whether it has `predict`.
+        memory: The state that `predict` last returned.
     """
-    if getattr(act, "__name__", None) == "predict" and hasattr(
-        getattr(act, "__self__", None), "action_space"
-    ):
-        act = act.__self__
-    takes_masks = _takes_masks(act)
-    found, layers = survey(env, masks=takes_masks), stack_of(env)
-    _check_spaces(act, found.codec, env)
-    held = act.get_env() if hasattr(act, "get_env") else None
-    if held is not None and normalizers(stack_of(held)) and not normalizers(layers):
-        raise InputError(
-            "the model was trained under VecNormalize, but this environment does not normalise observations. "
-            "Pass model.get_env()"
-        )
-    if found.masked or (takes_masks and held is not None and held is not env and _is_masked(held)):
-        raise InputError(
-            "the model acts under action masks, which an environment gives only for the state that it is in. "
-            "Pass a function that works them out from the observations: "
-            "lambda seen: model.predict(seen, action_masks=masks_for(seen), deterministic=True)[0]"
-        )
-    for doubt in found.doubts:
-        warnings.warn(
-            f"{doubt}. The grade is that of the environment without it", stacklevel=_callers_depth()
-        )
-    return _codec_on(problem, found.codec), normalizing(layers), act
 
+    def __init__(self, policy: Any, space: Any, stochastic: bool) -> None:
+        if getattr(policy, "__name__", None) == "predict" and hasattr(policy, "__self__"):
+            policy = policy.__self__
+        self.policy, self.space, self.stochastic = policy, space, stochastic
+        self.is_model = hasattr(policy, "predict")
+        self.memory, self._starting = None, True
+        self._keywords = _keywords_of(policy.predict) if self.is_model else set()
+        self.takes_masks = "action_masks" in self._keywords
+        self._network = getattr(policy, "policy", policy)
+        if not (self.is_model or callable(policy)):
+            raise InputError(f"a policy is a function of observations, or has predict(), not {policy!r:.60}")
 
-def _codec_on(problem: Problem | None, codec: Codec) -> Codec:
-    """A family has one for each flight. Any other environment's serves the problems with its states."""
-    if isinstance(codec, FlightCodec):
-        if problem is None:
-            raise InputError("a table is for one flight, and a family has many: name one with problem=")
-        return codec.layout.flight(problem).codec
-    if problem is not None:
-        controls = codec.control, market_of(problem).control
-        theirs, ours = ((type(c), c.shape, c.decisions, c.limit) for c in controls)
-        if theirs != ours:
+    def start(self) -> None:
+        """Before a batch of seasons, of which it remembers nothing yet."""
+        self.memory, self._starting = None, True
+        if hasattr(self.policy, "reset"):
+            self.policy.reset()
+
+    def act(self, seen: Any, count: int, rng: np.random.Generator) -> Any:
+        """The actions for the next step of `count` seasons."""
+        starts, self._starting = np.full(count, self._starting), False
+        gives_chances = not self.is_model or (hasattr(self._network, "get_distribution") and not self.recurs)
+        if self.stochastic and gives_chances and isinstance(self.space, gym.spaces.Discrete):
+            below = np.cumsum(self.chances(seen, count), axis=1)[:, :-1]
+            return self.space.start + (below <= rng.random((count, 1))).sum(axis=1)
+        return self.actions(seen, count, state=self.memory, episode_start=starts)
+
+    @property
+    def recurs(self) -> bool:
+        return hasattr(self._network, "lstm_actor")
+
+    def actions(self, seen: Any, count: int, **memory: Any) -> Any:
+        """A row for each observation. A column and a flat batch are both taken."""
+        array, shape = self._ask(seen, **memory), (count, *self.space.shape)
+        if array.shape not in (shape, (count,), (count, 1), ()) or array.size != np.prod(shape):
+            scores = array.shape == (count, getattr(self.space, "n", None))
+            hint = "For a score or a probability of each action, take the argmax, or pass stochastic=True"
             raise InputError(
-                "the policy's environment has other classes or another capacity than the problem, "
-                "or other conditions, periods or overbooking"
+                f"the policy must give an action for each of {count} observations, not shape {array.shape}. "
+                + (hint if scores else _ONE_AT_A_TIME)
             )
-    return codec
+        whole = not self.space.shape and array.dtype.kind == "f" and (abs(array) < 2**31).all()
+        return (array.astype(np.int64) if whole and (array % 1 == 0).all() else array).reshape(shape)
+
+    def chances(self, seen: Any, count: int) -> Floats:
+        """A row for each observation, with the probability of each action."""
+        if not self.is_model:
+            answer = self._ask(seen)
+        elif hasattr(self._network, "get_distribution"):
+            self._ask(stacked(rows_of(seen)[:1]))  # This turns dropout off, and shows any memory.
+            self.refuse_memory()
+            tensor = self._network.obs_to_tensor(seen)[0]
+            answer = _as_array(self._network.get_distribution(tensor).distribution.probs)
+        else:
+            name = type(self.policy).__name__
+            raise InputError(f"{name} has no action probabilities; pass a function that gives them")
+        if answer.shape != (count, self.space.n):
+            raise InputError(
+                f"action probabilities must have shape {(count, int(self.space.n))}, not {answer.shape}"
+            )
+        if not ((answer >= 0).all() and (abs(answer.sum(axis=1) - 1) < 1e-4).all()):
+            raise InputError("action probabilities must not be negative or NaN, and must sum to 1")
+        return answer.astype(float)
+
+    def refuse_memory(self) -> None:
+        if self.memory is not None:
+            raise InputError("this model has memory, so no table describes it. Score it with simulate()")
+
+    def _ask(self, seen: Any, **memory: Any) -> np.ndarray[Any, Any]:
+        if self.is_model:
+            samples = self.stochastic and bool(memory)
+            offered = memory | {"deterministic": not samples}
+            answer = self.policy.predict(
+                seen, **{key: offered[key] for key in self._keywords & offered.keys()}
+            )
+            answer, self.memory = answer if isinstance(answer, tuple) else (answer, None)
+            return _as_array(answer)
+        try:
+            return _as_array(self.policy(seen))
+        except Exception as error:
+            if hint := self._hint(seen):
+                raise InputError(f"the policy failed on a batch of observations ({error}). {hint}") from error
+            raise
+
+    def _hint(self, seen: Any) -> str | None:
+        if hasattr(self.policy, "state_dict"):
+            return "For a torch module, pass lambda seen: module(torch.as_tensor(seen)).argmax(dim=1)"
+        with suppress(Exception):
+            if _as_array(self.policy(rows_of(seen)[0])).size == 1:
+                return _ONE_AT_A_TIME
+        return None
 
 
-def check_repeatable(
-    codec: Codec, ask: Callable[[Ints], NDArray[Any]], states: Ints, answers: NDArray[Any], model: bool
-) -> None:
-    """Raises unless a policy gives these answers in these states again.
-
-    A model is told to be deterministic, so it is asked less often than a function, which may explore rarely.
-    """
-    advice = _IF_CHANCES_VARY if answers.dtype.kind == "f" else _IF_IT_SAMPLES
-    with generators_kept():
-        worked, waited = time.thread_time(), time.perf_counter()
-        for _ in range(1 if model else _MOST_REPEATS):
-            if (abs(ask(states) - answers) > _SAME_CHANCE).any():
-                raise InputError(f"the policy answers differently when it is asked again. {advice}")
-            if time.thread_time() - worked > _REPEAT_CPU_SECONDS or time.perf_counter() - waited > 1:
-                break
-        if model:
-            return
-        # A lopsided batch finds a function that samples with a fixed seed, or scales by the batch's own mean.
-        early = np.random.default_rng(0).permutation(len(states) // 2 + 1)
-        some = early[states[early] % (codec.seats + 1) >= codec.seats // 2]
-        slack = 1 + codec.seats * 1e-5 if codec.continuous else _SAME_CHANCE
-        if len(some) and (abs(ask(states[some]) - answers[some]) > slack).any(axis=1).mean() > _TIPPED:
-            raise InputError(f"the policy's answer depends on the rest of the batch. {advice}")
-
-
-def _takes_masks(act: Any) -> bool:
+def _keywords_of(predict: Any) -> set[str]:
+    usual = {"state", "episode_start", "deterministic"}
     try:
-        return "action_masks" in inspect.signature(act.predict).parameters
-    except (AttributeError, TypeError, ValueError):
-        return False
+        parameters = inspect.signature(predict).parameters.values()
+    except (TypeError, ValueError):
+        return usual
+    takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters)
+    return {each.name for each in list(parameters)[1:]} | (usual if takes_any else set())
 
 
-def _is_masked(held: Any) -> bool:
-    """The environment that a model was trained in may be closed by now, or changed by its wrappers."""
-    with suppress(Exception):
-        return survey(held, masks=True).masked
-    return False
-
-
-def _check_spaces(act: Any, codec: Codec, env: Any) -> None:
-    """A model's observations and actions mean something else in other spaces than its own."""
-    for verb, name in (("acts in", "action_space"), ("observes", "observation_space")):
-        own, offered = getattr(act, name, None), getattr(codec, name)()
-        boxes = (offered, getattr(env, name, None), getattr(env, f"single_{name}", None))
-        if isinstance(own, gym.Space) and own != offered and not any(_same_box(own, box) for box in boxes):
-            raise InputError(
-                f"the model {verb} {own}, but this environment {verb} {offered}. Pass one with the id and "
-                "options that the model was trained with, and do inside the policy what any wrapper did"
-            )
-
-
-def _same_box(one: Any, other: Any) -> bool:
-    boxes = isinstance(one, gym.spaces.Box) and isinstance(other, gym.spaces.Box)
-    return boxes and np.array_equal([one.low, one.high], [other.low, other.high])
-
-
-def _callers_depth() -> int:
-    """The `stacklevel` of the first frame outside this package, where the user's own line is."""
-    depth, frame = 0, inspect.currentframe()
-    while frame and frame.f_globals["__name__"].startswith("capalloc_env."):
-        depth, frame = depth + 1, frame.f_back
-    return depth
+def _as_array(answer: Any) -> np.ndarray[Any, Any]:
+    return np.asarray(answer.detach().cpu() if hasattr(answer, "detach") else answer)

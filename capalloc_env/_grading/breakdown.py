@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._markets.market import Market
+from .._envs.seasons import UNTAKEN
+from .._markets.luck import Luck
+from .._markets.market import TIE, Market
 from .._markets.table import Plan
-from .._model.checks import Floats
+from .._model.checks import Floats, Ints
 from .score import Grader
 
 
@@ -73,6 +75,23 @@ def losses(grader: Grader, plan: Plan) -> Floats:
         for step, (masses, _) in zip(range(market.control.steps), visits(market, plan), strict=False)
     ]
     return np.maximum(lost, 0)
+
+
+def losses_of_play(grader: Grader, luck: Luck, decisions: Ints) -> Floats:
+    """For each season, the sum of V*(s) − Q*(s, a) over `decisions[step, season]`. Its mean is R* − R.
+
+    A season that was cut short also loses all that was still to be earned.
+    """
+    market, best = grader.market, grader.best_values
+    lost, selling = np.zeros(len(luck)), np.ones(len(luck), dtype=bool)
+    for step, conditions, rooms in market.states(luck, np.maximum(decisions, 0)):
+        worth, taken = np.zeros(len(luck)), decisions[step] != UNTAKEN
+        for condition, following in enumerate(market.conditions.expect(best[step + 1])):
+            if (some := taken & (conditions == condition)).any():
+                worth[some] = market.worth_of(step, condition, following, rooms[some], decisions[step, some])
+        loss = best[step][conditions, rooms] - worth
+        lost, selling = lost + np.where(selling & (abs(loss) > TIE * grader.best), loss, 0), taken
+    return lost
 
 
 def losses_by_stage(grader: Grader, plan: Plan) -> dict[str, list[float]]:

@@ -1,8 +1,7 @@
 """An environment as a stack of layers: wrappers, and beneath them a base or a vector of further stacks."""
 
 import inspect
-from collections.abc import Callable, Sequence
-from functools import partial, reduce
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import gymnasium as gym
@@ -22,20 +21,32 @@ _HARMLESS = _RECORDERS | {
     *("SyncVectorEnv", "AsyncVectorEnv", "VecEnv", "VecEnvWrapper", "DummyVecEnv", "SubprocVecEnv"),
     *("Monitor", "VecMonitor", "VecCheckNan", "VecNormalize"),
 }
-_MOVES = ("reset", "reset_async", "reset_wait", "step", "step_async", "step_wait")
+OBSERVING = (gym.ObservationWrapper, gym.vector.VectorObservationWrapper)
+ACTING = (gym.ActionWrapper, gym.vector.VectorActionWrapper)
+MOVES = ("reset", "reset_async", "reset_wait", "step", "step_async", "step_wait")
 
 
 def stack_of(env: Any) -> list[Any]:
     """Outermost first. The last, the floor, wraps nothing."""
-    layers = [env]
-    while not is_base(layers[-1]) and (inner := inner_of(layers[-1])) is not None:
-        layers.append(inner)
-    return layers
+    own = getattr(env, "__dict__", {})
+    inner = None if is_base(env) else own.get("venv", own.get("env"))
+    return [env] if inner is None else [env, *stack_of(inner)]
 
 
-def inner_of(layer: Any) -> Any:
-    own = getattr(layer, "__dict__", {})
-    return own.get("venv", own.get("env"))
+def members_of(floor: Any) -> list[Any]:
+    """The environments of a vector in this process."""
+    return list(getattr(floor, "__dict__", {}).get("envs", ()))
+
+
+def all_layers(env: Any) -> list[Any]:
+    """Its stack, and then that of each member."""
+    stack = stack_of(env)
+    return stack + [layer for member in members_of(stack[-1]) for layer in all_layers(member)]
+
+
+def space_of(env: Any, name: str) -> Any:
+    """Its `observation_space` or `action_space`, for one season."""
+    return getattr(env, f"single_{name}" if isinstance(env, gym.vector.VectorEnv) else name)
 
 
 def is_base(layer: Any) -> bool:
@@ -47,64 +58,38 @@ def is_remote(floor: Any) -> bool:
     return not {"parent_pipes", "remotes"}.isdisjoint(getattr(floor, "__dict__", {}))
 
 
+def is_normalizer(layer: Any) -> bool:
+    """Whether it is a `VecNormalize` that acts on observations."""
+    return hasattr(type(layer), "normalize_obs") and bool(vars(layer).get("norm_obs", True))
+
+
 def is_recorder(layer: Any) -> bool:
     """Whether it writes a video or a data set, or draws on the screen."""
     return any(_is_among(kind, _RECORDERS) for kind in type(layer).__mro__) and is_harmless(layer, 0)
 
 
 def is_harmless(layer: Any, steps: int) -> bool:
-    """Whether it is known, without trying it, to pass a season of this many steps through as it is."""
-    if not vars(layer).keys().isdisjoint(_MOVES):
+    """Whether it is known, without playing it, to pass a season of this many steps through as it is."""
+    if not vars(layer).keys().isdisjoint(MOVES):
         return False
-    for move in _MOVES:
-        author = _author(layer, move)
+    for move in MOVES:
+        author = next((kind for kind in type(layer).__mro__ if move in vars(kind)), None)
         if author is gym.wrappers.TimeLimit:
             if layer._max_episode_steps < steps:
                 return False
-        elif author and not _is_known(author):
+        elif author and not (author.__module__.startswith("capalloc_env.") or _is_among(author, _HARMLESS)):
             return False
     return True
-
-
-def _author(layer: Any, method: str) -> type | None:
-    return next((kind for kind in type(layer).__mro__ if method in vars(kind)), None)
-
-
-def _is_known(kind: type) -> bool:
-    return kind.__module__.startswith("capalloc_env.") or _is_among(kind, _HARMLESS)
 
 
 def _is_among(kind: type, names: set[str]) -> bool:
     return kind.__name__ in names and kind.__module__.partition(".")[0] in _LIBRARIES
 
 
-def normalizers(layers: Sequence[Any]) -> list[Any]:
-    """The `VecNormalize` layers that act on observations, innermost first."""
-    return [
-        layer
-        for layer in reversed(layers)
-        if hasattr(type(layer), "normalize_obs") and vars(layer).get("norm_obs", True)
-    ]
-
-
-def normalizing(layers: Sequence[Any]) -> Callable[[Any], Any]:
-    """What these layers do to an observation, as far as grading follows them."""
-    return partial(reduce, lambda seen, layer: layer.normalize_obs(seen), normalizers(layers))
-
-
-def masks_of(layers: Sequence[Any]) -> Callable[[], Any] | None:
-    """The outermost source of action masks, where sb3-contrib would look for one."""
-    for layer in layers:
-        if "action_masks" in dir(layer):
-            return layer.action_masks  # type: ignore[no-any-return]
-        author = _author(layer, "env_method")
-        if author and not _is_known(author) and layer.has_attr("action_masks"):
-            return partial(layer.env_method, "action_masks")
-    return None
-
-
-def in_each_worker(floor: Any, ask: Callable[[Any], Answer]) -> list[Answer]:
-    """What `ask` says of the whole stack in each process of a remote vector. It must be picklable."""
+def in_each_member(floor: Any, ask: Callable[[Any], Answer]) -> list[Answer]:
+    """What `ask` says of each environment of a vector, in whichever process. It must be picklable."""
+    if not is_remote(floor):
+        return list(map(ask, members_of(floor)))
     call = floor.env_method if hasattr(floor, "env_method") else floor.call
     # Asked first, because a worker dies of any error, such as a missing attribute.
     if not all(call("has_wrapper_attr", "_visit")):

@@ -5,15 +5,19 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._markets import market_of
 from .._markets.market import TIE, Market
 from .._markets.table import Plan, PolicyTable
-from .._model.checks import Floats, InputError
+from .._model.cabin import fares_fall
+from .._model.checks import Floats, InputError, warn
 from .._model.problem import Problem
 from .._scenarios import ProblemLike, load_problem
 from .solution import Solution
+
+_CLEARLY_BETTER = 1e-4
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,11 @@ def evaluate(problem: ProblemLike, policy: Policy) -> Score:
     Levels are rounded to the nearest lattice point and capped at capacity. The M levels p_1..p_M never
     overbook; with overbooking, p_0..p_M are taken too, and may go down to −limit.
     """
-    return Grader(load_problem(problem)).grade(policy)
+    grader = Grader(load_problem(problem))
+    score = grader.grade(policy)
+    if doubt := grader.doubt_of_order(policy):
+        warn(doubt)
+    return score
 
 
 def plan_of(market: Market, policy: Any) -> Plan:
@@ -90,6 +98,19 @@ class Grader:
 
     def grade(self, policy: Policy) -> Score:
         return self.score(self.market.expected_revenue(plan_of(self.market, policy)))
+
+    def doubt_of_order(self, policy: Any) -> str | None:
+        """A warning for levels that seem to be in the order of booking: they fall, and do better reversed."""
+        levels: Any = np.ravel(policy).astype(float) if isinstance(policy, Sequence | np.ndarray) else []
+        if len(set(levels)) < 2 or (np.diff(levels) > 0).any() or not fares_fall(self.cabin.fares):
+            return None
+        given, turned = self.grade(levels).revenue_ratio, self.grade(levels[::-1]).revenue_ratio
+        if turned < given + _CLEARLY_BETTER:
+            return None
+        return (
+            "the protection levels fall, as if listed in the order of booking. They are read from class 1, "
+            "the dearest, and so they rise. They were graded as given, but do better in reverse"
+        )
 
     def score(self, revenue: float, margin: float | None = None) -> Score:
         """The score of an expected revenue that is exact, or else known to within ± `margin`."""

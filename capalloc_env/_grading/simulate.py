@@ -1,18 +1,21 @@
-"""Scoring by simulation, for policies that no table describes."""
+"""Scoring by simulation, for policies and wrappers that no table describes."""
 
-from collections.abc import Callable
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .._envs.codec import Codec, Observation
-from .._model.checks import InputError, Ints, whole
+from .._model.checks import Floats, InputError, Ints, whole
 from .._scenarios import ProblemLike, load_problem
-from .actor import pair_up
+from .actor import Actor
+from .breakdown import losses_of_play
+from .pairing import pair_up
+from .rehearsal import UnfairError
 from .score import Grader, Score
 from .statistics import mean_and_margin
-from .tabulate import decode_actions
+from .translation import Translation
+from .wrappers import Wrapped
 
 
 @dataclass(frozen=True)
@@ -20,8 +23,8 @@ class WithMemory:
     """A policy whose action depends on more than the present observation.
 
     Attributes:
-        env: The environment that it acts in, in any form. Its wrappers are checked as by `tabulate`.
-            A family is played on the problem that is given to `simulate`.
+        env: The environment that it acts in, in any form and with any wrappers. It sells the problem that is
+            given to `simulate`.
         act: Anything with Stable-Baselines3's `predict`, which is handed back its `state`; or a function
             from a batch of observations to a batch of actions. It is called once for each step of a batch
             of seasons. If it has a `reset()` method, that is called before each batch.
@@ -31,46 +34,81 @@ class WithMemory:
     act: Any
 
 
-def simulate(problem: ProblemLike, policy: WithMemory, *, seasons: int = 20_000, seed: int = 0) -> Score:
-    """An estimated score, with its 95% `interval`.
+def simulate(
+    problem: ProblemLike,
+    policy: WithMemory,
+    *,
+    seasons: int = 20_000,
+    seed: int = 0,
+    stochastic: bool = False,
+) -> Score:
+    """An estimated score, with its 95% `interval`. Only the loss is estimated, so most of the luck cancels.
 
-    The optimum plays the same seasons, and only the difference is estimated. Most of the luck cancels.
+    With `stochastic`, a model samples its actions, and with discrete actions a function gives probabilities
+    as it does for `tabulate`. A recurrent model or one in a Box draws from torch's generator, not by `seed`.
     """
-    return estimate(
-        Grader(load_problem(problem)), policy, seasons, np.random.default_rng(whole(seed, "seed", 0))
-    )
+    rng = np.random.default_rng(whole(seed, "seed", 0))
+    return estimate(Grader(load_problem(problem)), policy, rng, seasons, seasons, stochastic)
 
 
-def estimate(grader: Grader, policy: WithMemory, seasons: int, rng: np.random.Generator) -> Score:
+def estimate(
+    grader: Grader,
+    policy: WithMemory,
+    rng: np.random.Generator,
+    seasons: int,
+    seasons_through_wrappers: int,
+    stochastic: bool = False,
+) -> Score:
     if not isinstance(policy, WithMemory):
         raise InputError("simulate() takes WithMemory(env, act). Levels and tables are graded by evaluate()")
     whole(seasons, "seasons", 2)
-    market, losses = grader.market, []
-    codec, prepare, act = pair_up(policy.env, policy.act, grader.problem)
-    for start in range(0, seasons, market.seasons_at_once):
-        luck = market.draw(rng, min(market.seasons_at_once, seasons - start))
-        losses.append(
-            market.revenues(grader.best_plan, luck) - market.play(_afresh(codec, prepare, act), luck)
-        )
-    loss, margin = mean_and_margin(np.concatenate(losses))
+    wrapped, actor, fault = pair_up(policy.env, policy.act, grader.problem, stochastic)
+    if not fault:
+        losses = _beside_the_optimum(grader, actor, wrapped.translation, seasons, rng)
+    if fault := fault or wrapped.fault(actor):
+        losses = _through_wrappers(grader, actor, wrapped, fault, seasons_through_wrappers, rng)
+    loss, margin = mean_and_margin(losses)
     return grader.score(grader.best - loss, margin)
 
 
-def _afresh(
-    codec: Codec, prepare: Callable[[Observation], Any], act: Any
-) -> Callable[[int, Ints, Ints], Ints]:
-    """The policy's decisions in a new batch of seasons, of which it remembers nothing yet."""
-    memory = None
-    if hasattr(act, "reset"):
-        act.reset()
+def _beside_the_optimum(
+    grader: Grader, actor: Actor, translation: Translation, seasons: int, rng: np.random.Generator
+) -> Floats:
+    """The optimum's revenue less the policy's on the same seasons, thousands of them at a time."""
+    market, losses, sampling = grader.market, [], rng.spawn(1)[0]
 
-    def decide(step: int, condition: Ints, room: Ints) -> Ints:
-        nonlocal memory
-        observations = prepare(codec.observe_many(step, condition, room))
-        if not hasattr(act, "predict"):
-            return decode_actions(codec, act(observations), room)
-        starts = np.full(len(room), step == 0)
-        actions, memory = act.predict(observations, state=memory, episode_start=starts, deterministic=True)
-        return decode_actions(codec, actions, room)
+    def decide(step: int, conditions: Ints, rooms: Ints) -> Ints:
+        seen = translation.observe(step, conditions, rooms)
+        return translation.decide(actor.act(seen, len(rooms), sampling), rooms)
 
-    return decide
+    for start in range(0, seasons, market.seasons_at_once):
+        luck = market.draw(rng, min(market.seasons_at_once, seasons - start))
+        actor.start()
+        losses.append(market.revenues(grader.best_plan, luck) - market.play(decide, luck))
+    return np.concatenate(losses)
+
+
+def _through_wrappers(
+    grader: Grader, actor: Actor, wrapped: Wrapped, fault: str, seasons: int, rng: np.random.Generator
+) -> Floats:
+    """The losses of the decisions that reach the base, as a copy of the environment is really played."""
+    try:
+        rehearsal = wrapped.rehearsal(rng)
+    except Exception as error:
+        raise InputError(f"{fault}, and the environment cannot be copied to be played: {error}") from error
+    rounds, at_once = math.ceil(seasons / rehearsal.size), grader.market.seasons_at_once // rehearsal.size + 1
+    losses = []
+    for start in range(0, rounds, at_once):
+        played = []
+        for _ in range(min(at_once, rounds - start)):
+            actor.start()
+            try:
+                played.append(rehearsal.play(lambda seen: actor.act(seen, rehearsal.size, rng)))
+            except UnfairError as error:
+                raise InputError(
+                    f"{wrapped.suspects} {error}, so its episodes are no fair sample of the problem's "
+                    "seasons. Pass the environment beneath it"
+                ) from None
+        luck, decisions, _ = zip(*played, strict=True)
+        losses.append(losses_of_play(grader, np.concatenate(luck), np.hstack(decisions)))
+    return np.concatenate(losses)[:seasons]

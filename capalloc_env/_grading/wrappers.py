@@ -1,153 +1,179 @@
-"""Finding the base beneath an environment's wrappers, and making sure that they do not change the game.
+"""Whether an environment's wrappers do no more than a `Translation` says.
 
-Grading shows a policy the base's own observations, and reads its actions as the base does. That is what
-playing would give only if each wrapper passes them through. Some are known to, and the rest are tried out.
+Some are known to. The rest are checked, once, by playing a copy.
 """
 
-import math
-import pickle
-from collections.abc import Callable
+import copy
+import time
+import weakref
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
-import cloudpickle
-import gymnasium as gym
-from gymnasium.vector import SyncVectorEnv, VectorEnv
+import numpy as np
 
-from .._envs.codec import Codec
-from .._envs.flight import FlightCodec
-from .._envs.shell import free_stream
-from .._model.checks import InputError
-from .layers import in_each_worker, is_base, is_harmless, is_remote, masks_of, normalizers, stack_of
-from .trial import Verdict, try_out
-
-_TRIAL_STEPS = 4000
-_RESHAPING = (
-    gym.ObservationWrapper,
-    gym.ActionWrapper,
-    gym.vector.VectorObservationWrapper,
-    gym.vector.VectorActionWrapper,
+from .._envs.seasons import UNTAKEN
+from .._markets import market_of
+from .._model.checks import Ints, warn
+from .._model.problem import Problem
+from .actor import Actor
+from .layers import (
+    ACTING,
+    OBSERVING,
+    all_layers,
+    is_harmless,
+    space_of,
+    stack_of,
 )
+from .outline import codec_on, outline_of
+from .rehearsal import Rehearsal, UnfairError
+from .translation import Translation, alike, random_actions
+
+_RANDOM_STEPS, _POLICY_STEPS = 3000, 1000
+_FEWEST_RANDOM_SEASONS = 4
+_MOST_SECONDS = 20
 
 
 @dataclass
-class Survey:
-    """What is known of an environment whose wrappers were not seen to change the game.
+class _Clearance:
+    """A check that found no fault. It holds until an attribute changes that playing left alone."""
 
-    Attributes:
-        doubts: A phrase for each wrapper that could not be cleared.
-        masked: Whether its masks rule out any action, if that was asked.
-    """
+    settings: set[Any]
+    moving: set[Any] = field(default_factory=set)
+    applies: bool = True
+    doubt: str | None = None
+    with_policy: set[bool] = field(default_factory=set)
 
-    codec: Codec
-    doubts: list[str] = field(default_factory=list)
-    masked: bool = False
+    def holds(self, settings: set[Any]) -> bool:
+        return {name for name, _ in settings ^ self.settings} <= self.moving
 
 
-def survey(env: Any, *, masks: bool = False, among: int = 1, seed: int = 0) -> Survey:
-    """Raises if a wrapper changes the game. `env` is one `among` so many, which share the trial's length."""
-    layers = stack_of(env)
-    found = _survey_floor(layers[-1], masks)
-    season = found.codec.steps
-    suspects = [layer for layer in layers if not is_harmless(layer, season) or (masks and masks_of([layer]))]
-    floor = layers[-1]
-    if suspects and is_remote(floor):
-        if suspects[-1] is floor:
-            found.doubts.append(f"{type(suspects.pop()).__name__} could not be tried out")
+_CLEARED: dict[int, _Clearance] = {}
+
+
+class Wrapped:
+    """A user's environment, on the problem that is being graded."""
+
+    def __init__(self, env: Any, problem: Problem | None) -> None:
+        self.env, self.problem, self.outline = env, problem, outline_of(env)
+        self.codec = codec_on(problem, self.outline.codec)
+        known, settings = _CLEARED.get(id(env)), self.outline.settings
+        self._clearance = known if known and known.holds(settings) else _Clearance(settings)
+
+    @property
+    def suspects(self) -> str:
+        return " or ".join(self.outline.names)
+
+    @property
+    def applies(self) -> bool:
+        """Whether there are observation or action wrappers to apply."""
+        return self.outline.transforms and self._clearance.applies
+
+    @cached_property
+    def translation(self) -> Translation:
+        return Translation.of(self.env, self.codec, self.applies)
+
+    def rehearsal(self, rng: np.random.Generator) -> Rehearsal:
+        return Rehearsal(self.env, self.codec, market_of(self.problem) if self.problem else None, rng)
+
+    def fault(self, actor: Actor | None = None) -> str | None:
+        """What a wrapper does beyond the translation, as random actions or else the actor's show it."""
+        cleared = self._clearance
+        if self.outline.unknown and not cleared.doubt and bool(actor) not in cleared.with_policy:
+            try:
+                if fault := self._play(actor):
+                    return f"{self._culprit()} {fault}"
+            except Exception as error:
+                cleared.doubt = f"{type(error).__name__}: {error}"
+            cleared.with_policy.add(bool(actor))
+            if id(self.env) not in _CLEARED:
+                weakref.finalize(self.env, _CLEARED.pop, id(self.env))
+            _CLEARED[id(self.env)] = cleared
+        if cleared.doubt and (fault := self._plain_fault()):
+            return fault
+        if cleared.doubt and actor:
+            warn(
+                f"{self.suspects} could not be checked, as no copy could be played ({cleared.doubt}). "
+                "The grade is right only if no wrapper has memory, or changes a step in `step` itself"
+            )
+        return None
+
+    def _play(self, actor: Actor | None) -> str | None:
+        rehearsal, cleared = self.rehearsal(rng := np.random.default_rng(0)), self._clearance
+        steps, size, deadline = self.codec.steps, rehearsal.size, time.monotonic() + _MOST_SECONDS
+        pool, moves = random_actions(rehearsal.action_space, 1000, rng), list[Any]()
+        readings = [self.translation]
+        if self.applies and not actor:
+            # An action wrapper may be no function of the action, and yet change nothing.
+            readings.append(Translation.of(self.env, self.codec, False))
+
+        def choose(seen: Any) -> Any:
+            if time.monotonic() > deadline:
+                raise TimeoutError(f"it took over {_MOST_SECONDS} seconds")
+            shown = copy.deepcopy(seen)
+            actions = actor.act(seen, size, rng) if actor else pool[rng.integers(len(pool), size=size)]
+            moves.append((shown, actions.copy()))
+            return actions
+
+        wanted = (_POLICY_STEPS if actor else _RANDOM_STEPS) // (steps * size)
+        for _ in range(max(wanted, 1 if actor else _FEWEST_RANDOM_SEASONS)):
+            moves.clear()
+            if actor:
+                actor.start()
+            try:
+                luck, decisions, lengths = rehearsal.play(choose)
+            except UnfairError as error:
+                return str(error)
+            if (lengths != steps).any() or (decisions == UNTAKEN).any():
+                return "changes the steps of a season"
+            played = list(zip(rehearsal.market.states(luck, decisions), decisions, moves, strict=True))
+            faults = [_misreading(reading, played) for reading in readings]
+            if not (readings := [each for each, fault in zip(readings, faults, strict=True) if not fault]):
+                return faults[0]
+        cleared.applies &= readings[0] is self.translation
+        cleared.moving |= {name for name, _ in self.outline.settings ^ outline_of(rehearsal.top).settings}
+        del self.translation  # The check has used this copy of the wrappers.
+        return None
+
+    def _culprit(self) -> str:
+        """The innermost layer that fails with only what is beneath it."""
+        if len(self.outline.names) > 1:
+            layers = all_layers(self.rehearsal(np.random.default_rng(0)).top)
+            unknown = (layer for layer in layers[::-1] if not is_harmless(layer, self.codec.steps))
+            for names, layer in {_names_in(layer): layer for layer in unknown}.items():
+                if Wrapped(layer, self.problem)._play(None):
+                    return names[0]
+        return self.suspects
+
+    def _plain_fault(self) -> str | None:
+        """One that shows without playing."""
+        layers = stack_of(self.env)
+        for layer, inner in pairwise(layers):
+            for what, applied in (("observation", OBSERVING), ("action", ACTING)):
+                spaces = (space_of(each, f"{what}_space") for each in (layer, inner))
+                if not isinstance(layer, applied) and len({space.shape for space in spaces}) > 1:
+                    return f"{type(layer).__name__} changes {what}s"
+        same = self.translation.observes_as(self.translation)
+        return None if same else f"{self.suspects} changes observations"
+
+
+def _misreading(translation: Translation, played: list[Any]) -> str | None:
+    """From the last step to the first, so that a wrapper with memory cannot follow the season."""
+    effect = translation.codec.control.effect
+    for (step, conditions, rooms), decisions, (seen, actions) in reversed(played):
+        what = "observations"
         try:
-            floor = _local(floor)
-        except RuntimeError as error:
-            found.doubts += [f"{type(layer).__name__} could not be tried out ({error})" for layer in suspects]
-            return found
-    if suspects:
-        moves = _trial_length(among * getattr(floor, "num_envs", 1), season)
-        trial = partial(try_out, floor=floor, moves=moves, season=season, masks=masks, seed=seed)
-        _judge(suspects, trial, found)
-    return found
+            if alike(seen, translation.observe(step, conditions, rooms)):
+                what = "actions"
+                meant: Ints = translation.decide(actions, rooms)
+                if (effect(step, rooms, meant) == effect(step, rooms, decisions)).all():
+                    continue
+        except Exception:
+            pass  # It needs more than one observation or action to go on.
+        return f"changes {what}"
+    return None
 
 
-def _trial_length(envs: int, season: int) -> int:
-    """A vector needs fewer moves, but enough to meet a wrapper that tosses one coin for the whole batch."""
-    return max(_TRIAL_STEPS // envs, min(200, math.ceil(100_000 / envs)), 3 * (season + 1))
-
-
-def _judge(suspects: list[Any], trial: Callable[[Any], Verdict], found: Survey) -> None:
-    verdict = trial(suspects[0])
-    found.masked |= verdict.masked
-    if not (verdict.fault or verdict.doubt):
-        return
-    # The one to name is the innermost that fails, with only what is beneath it.
-    verdicts = [(layer, trial(layer)) for layer in suspects[:0:-1]] + [(suspects[0], verdict)]
-    for layer, own in verdicts:
-        fault = own.fault or (own.doubt and _declares_a_change(layer) and "changes observations or actions")
-        if fault:
-            raise InputError(
-                f"{type(layer).__name__} {fault}, so the grade would not be that of playing through it. "
-                "Pass the environment beneath it, and make any such change inside the policy"
-            )
-    found.doubts.append(next(f"{type(layer).__name__} {own.doubt}" for layer, own in verdicts if own.doubt))
-
-
-def _declares_a_change(layer: Any) -> bool:
-    floor = stack_of(layer)[-1]
-    return isinstance(layer, _RESHAPING) or any(
-        getattr(layer, space, None) != getattr(floor, space)
-        for space in ("observation_space", "action_space")
-    )
-
-
-def _survey_floor(floor: Any, masks: bool) -> Survey:
-    if is_base(floor):
-        return Survey(floor._codec)
-    if is_remote(floor):
-        members = in_each_worker(floor, partial(_survey_member, masks=masks))
-    elif envs := getattr(floor, "__dict__", {}).get("envs"):
-        members = [_survey_member(env, masks=masks, among=len(envs), seed=i) for i, env in enumerate(envs)]
-    else:
-        raise InputError(f"expected a capalloc-env environment, not {floor!r:.60}")
-    for index, member in enumerate(members):
-        if not _alike(member.codec, members[0].codec):
-            raise InputError(
-                f"environments 0 and {index} of the {type(floor).__name__} differ in their states or their "
-                "actions, so no one grade describes both. Pass a single environment"
-            )
-    doubts = dict.fromkeys(doubt for member in members for doubt in member.doubts)
-    return Survey(members[0].codec, list(doubts), any(member.masked for member in members))
-
-
-def _survey_member(env: Any, **options: Any) -> Survey:
-    for layer in normalizers(stack_of(env)):
-        raise InputError(f"{type(layer).__name__} changes observations. Pass a single environment")
-    return survey(env, **options)
-
-
-def _alike(one: Codec, other: Codec) -> bool:
-    """Whether one table serves both. Fares and demand may differ, as `evaluate` is told the problem."""
-    return _terms(one) == _terms(other)
-
-
-def _terms(codec: Codec) -> tuple[Any, ...]:
-    if isinstance(codec, FlightCodec):  # A family is graded on a named flight, not on the one now on sale.
-        return codec.layout.classes, codec.layout.conditions, codec.layout.shown, codec.layout.action_levels
-    return type(codec.control), codec.control.shape, codec.cabin.unit, codec.cabin.limit, codec.action_space()
-
-
-def _local(remote: Any) -> Any:
-    """A vector in this process, of bare bases, for the wrappers above a remote one to be tried on."""
-    # These bytes were packed a moment ago by this program's own worker.
-    bases = [pickle.loads(packed) for packed in in_each_worker(remote, _packed_base)]
-    makers: list[Any] = [lambda base=base: base for base in bases]
-    if isinstance(remote, VectorEnv):
-        return SyncVectorEnv(makers, autoreset_mode=remote.metadata["autoreset_mode"])
-    from stable_baselines3.common.vec_env import DummyVecEnv
-
-    return DummyVecEnv(makers)
-
-
-def _packed_base(env: Any) -> bytes:
-    """Packed here, where a failure can be reported: the worker would die of it."""
-    base = stack_of(env)[-1]
-    twin = object.__new__(type(base))
-    vars(twin).update(vars(base), _stream=free_stream(base))
-    return bytes(cloudpickle.dumps(twin))
+def _names_in(env: Any) -> tuple[str, ...]:
+    return tuple(type(layer).__name__ for layer in all_layers(env))

@@ -1,18 +1,21 @@
 """Running a benchmark, and resuming one."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from .._model.checks import InputError, whole
+from .._model.checks import InputError, non_negative, positive, warn, whole
 from . import store
+from .fingerprint import ignoring_own_writes
 from .job import Job, versions
 from .plan import plan
 from .results import Results, Run
 
 MAX_JOBS = 1024
+_MOST_SECONDS = 10**6
 
 Progress = Callable[[int, int], object]
 
@@ -28,6 +31,7 @@ def bench(
     scheduler: str | None = None,
     out: str | PathLike[str] | None = None,
     progress: Progress | None = None,
+    time_limit: float | None = None,
 ) -> Results:
     """Run every learner on every problem with every seed.
 
@@ -43,23 +47,44 @@ def bench(
         out: A folder in which each run is saved as it finishes. Runs that it already holds are not
             repeated, and are part of the results.
         progress: Called with the number of runs finished and their total.
+        time_limit: The seconds after which a run is stopped, and fails. Runs then take place in other
+            processes, even with one job.
 
     A learner that raises does not stop the others: look for runs whose `status` is "failed".
     """
-    return execute(plan(problems, learners, suite, seasons, seeds), jobs, scheduler, out, progress)
+    planned = plan(problems, learners, suite, seasons, seeds)
+    return execute(planned, Workers(jobs, scheduler, time_limit), out, progress)
+
+
+@dataclass(frozen=True)
+class Workers:
+    """Where the runs take place, and for how long each may."""
+
+    jobs: int
+    scheduler: str | None
+    time_limit: float | None
+
+    def __post_init__(self) -> None:
+        whole(self.jobs, "jobs", 1, MAX_JOBS)
+        if self.time_limit is not None:
+            non_negative(positive(self.time_limit, "time_limit"), "time_limit", _MOST_SECONDS)
+
+    def run(self, pending: list[Job]) -> Generator[Run, None, None]:
+        # Imported here, as joblib is slow to load and `import capalloc_env` does not need it.
+        from .cluster import run_on_cluster
+        from .local import run_locally
+
+        if self.scheduler and pending:
+            return run_on_cluster(pending, self.scheduler, self.time_limit)
+        return run_locally(pending, self.jobs, self.time_limit)
 
 
 def execute(
-    planned: list[Job],
-    jobs: int,
-    scheduler: str | None,
-    out: str | PathLike[str] | None,
-    progress: Progress | None,
+    planned: list[Job], workers: Workers, out: str | PathLike[str] | None, progress: Progress | None
 ) -> Results:
-    whole(jobs, "jobs", 1, MAX_JOBS)
     problems = {job.problem_name: job.problem for job in planned}
     if out is None:
-        return store.collect(problems, _finish(planned, [], jobs, scheduler, None, progress), None)
+        return store.collect(problems, _finish(planned, [], workers, None, progress), None)
     folder = Path(out)
     with store.writing(folder):
         earlier = store.load_results(folder)
@@ -69,36 +94,28 @@ def execute(
         for name, problem in problems.items():
             if earlier.problems.get(name) != problem:
                 store.save_problem(folder, name, problem)
-        fresh = _finish(planned, done, jobs, scheduler, folder, progress)
+        fresh = _finish(planned, done, workers, folder, progress)
     return store.collect(earlier.problems | problems, [*earlier.runs, *fresh], folder)
 
 
 def _finish(
-    planned: list[Job],
-    done: list[Run],
-    jobs: int,
-    scheduler: str | None,
-    folder: Path | None,
-    progress: Progress | None,
+    planned: list[Job], done: list[Run], workers: Workers, folder: Path | None, progress: Progress | None
 ) -> list[Run]:
     """Do the jobs that are not done yet. Those that failed or were skipped before are tried again."""
-    # Imported here, as joblib is slow to load and `import capalloc_env` does not need it.
-    from .cluster import run_on_cluster
-    from .local import run_locally
-
-    finished = {run.key for run in done}
+    finished = {run.key: run for run in done}
     pending = [job for job in planned if job.key not in finished]
     report = progress or (lambda *_: None)
     report(len(planned) - len(pending), len(planned))
-    fresh = []
-    with closing(
-        run_on_cluster(pending, scheduler) if scheduler and pending else run_locally(pending, jobs)
-    ) as runs:
+    fresh, learners = [], {job.learner_name: job.learner for job in pending}
+    with ignoring_own_writes(learners.values()), closing(workers.run(pending)) as runs:
         for run in runs:
             if folder:
                 store.save_run(folder, run)
             fresh.append(run)
             report(len(planned) - len(pending) + len(fresh), len(planned))
+    asked = [*(finished[job.key] for job in planned if job.key in finished), *fresh]
+    for warning in sorted({f"{run.learner}: {warning}" for run in asked for warning in run.warnings}):
+        warn(warning)
     return fresh
 
 
@@ -112,16 +129,24 @@ def _refuse_changes(planned: list[Job], earlier: Results, done: list[Run]) -> No
             raise InputError(
                 f"{earlier.folder} holds results for a different problem called {name!r}. {advice}"
             )
+    unchecked: set[str] = set()
     for run in done:
         for field, now in identities.get(run.learner, {}).items():
-            if (before := getattr(run, field)) != now:
+            if (before := getattr(run, field)) is None and field == "contents":
+                unchecked |= {f"{name} of {run.learner!r}" for name in now}
+            elif before != now:
                 change = _describe_change(field, before, now)
                 raise InputError(
                     f"{earlier.folder} holds results for {run.learner!r} with {change}. {advice}"
                 )
+    if unchecked:
+        warn(f"the folder's earlier runs do not record what was inside {', '.join(sorted(unchecked))}")
 
 
 def _describe_change(field: str, before: Any, now: Any) -> str:
+    if field == "contents":
+        names = sorted(name.rstrip("'") for name in before | now if before.get(name) != now.get(name))
+        return f"other settings or code: something inside {', '.join(names)} has been edited since"
     if field == "code":
         return "other code: its class, or something that it uses, has been edited since"
     if field == "settings":

@@ -1,24 +1,27 @@
 """Running jobs on a Dask cluster. Jobs go out and runs come back over the wire; workers touch no disk."""
 
+import subprocess
 import sys
 import warnings
 from collections.abc import Generator
+from contextlib import ExitStack
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from types import ModuleType
 from typing import Any
 
 import cloudpickle
 
-from .._grading.replica import is_library
+from .._learning.homes import inside, is_library
 from .._model.checks import InputError
 from .job import Job
-from .parcel import WORKER_DIED, pack, run_parcel, undelivered
+from .parcel import WORKER_DIED, Parcel, overdue, pack, run_parcel, undelivered
 from .results import Run
 
 _CONNECT_SECONDS = 10
 
 
-def run_on_cluster(jobs: list[Job], address: str) -> Generator[Run, None, None]:
+def run_on_cluster(jobs: list[Job], address: str, time_limit: float | None) -> Generator[Run, None, None]:
     """Runs as they finish.
 
     Dask moves the jobs of a worker that dies to the others, and after a few deaths gives up on them all,
@@ -36,9 +39,9 @@ def run_on_cluster(jobs: list[Job], address: str) -> Generator[Run, None, None]:
     with client:
         if not client.nthreads():
             warnings.warn(f"the scheduler at {address} has no workers yet; waiting for some", stacklevel=1)
-        parcels = []
-        for job, parcel in zip(jobs, _pack(jobs), strict=True):
-            if isinstance(parcel, Run):
+        parcels, modules = [], dict[str, set[ModuleType]]()
+        for job in jobs:
+            if isinstance(parcel := _pack(job, time_limit, modules), Run):
                 yield parcel
             else:
                 parcels.append((job, parcel))
@@ -48,10 +51,10 @@ def run_on_cluster(jobs: list[Job], address: str) -> Generator[Run, None, None]:
 
 
 def _run_together(
-    dask: Any, client: Any, address: str, parcels: list[tuple[Job, bytes]]
-) -> Generator[Run, None, list[tuple[Job, bytes]]]:
+    dask: Any, client: Any, address: str, parcels: list[tuple[Job, Parcel]]
+) -> Generator[Run, None, list[tuple[Job, Parcel]]]:
     """Returns the jobs that Dask gave up on, because their workers kept dying."""
-    sent = {client.submit(run_parcel, parcel, pure=False): (job, parcel) for job, parcel in parcels}
+    sent = {client.submit(_run, *parcel, pure=False): (job, parcel) for job, parcel in parcels}
     suspects = []
     for future in dask.as_completed(list(sent), loop=client.loop):
         job, parcel = sent.pop(future)
@@ -64,26 +67,53 @@ def _run_together(
             if future.status != "error":
                 raise ConnectionError(f"lost the Dask scheduler at {address}") from error
             run = undelivered(job, error)
+        if isinstance(run, str):
+            run = (
+                overdue(job, parcel.time_limit, run)
+                if run
+                else job.as_run(status="failed", reason=WORKER_DIED)
+            )
         yield run
     return suspects
 
 
-def _pack(jobs: list[Job]) -> list[bytes | Run]:
-    """Each job with the user's own modules inside it, since workers cannot import those."""
-    own = [module for module in list(sys.modules.values()) if _is_users_own(module, jobs)]
-    for module in own:
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        return [pack(job) for job in jobs]
-    finally:
-        for module in set(own):
-            cloudpickle.unregister_pickle_by_value(module)
+def _run(*fields: Any) -> Run | str:
+    """With a time limit, in a process of its own: the run, or else the last words of that process."""
+    if not (parcel := Parcel(*fields)).time_limit:
+        return run_parcel(parcel)
+    # A Dask worker may start no pool of processes.
+    with TemporaryDirectory() as folder:
+        result, last_words = Path(folder, "run"), Path(folder, "last-words")
+        given = cloudpickle.dumps((parcel, result, last_words))
+        subprocess.run([sys.executable, "-P", "-m", __name__], input=given, check=False)
+        # That process was started a moment ago by this one.
+        finished: Run | None = cloudpickle.loads(result.read_bytes()) if result.exists() else None
+        return finished or (last_words.read_text() if last_words.exists() else "")
 
 
-def _is_users_own(module: ModuleType, jobs: list[Job]) -> bool:
-    """Whether it is a learner's module or lies in the current folder, and is not installed."""
+def _pack(job: Job, time_limit: float | None, modules: dict[str, set[ModuleType]]) -> Parcel | Run:
+    """With the user's own modules inside it, since workers cannot import those. `modules` keeps them."""
+    with inside(job.home), ExitStack() as undo:
+        if job.learner_name not in modules:
+            modules[job.learner_name] = {
+                each for each in list(sys.modules.values()) if _is_users_own(each, job)
+            }
+        for module in modules[job.learner_name]:
+            cloudpickle.register_pickle_by_value(module)
+            undo.callback(cloudpickle.unregister_pickle_by_value, module)
+        return pack(job, time_limit)
+
+
+def _is_users_own(module: ModuleType, job: Job) -> bool:
+    """Whether it is the learner's module, or lies in its folder or the current one, and is not installed."""
     fields = getattr(module, "__dict__", {})
     name, file = fields.get("__name__", ""), fields.get("__file__")
     if not file or sys.modules.get(name) is not module or name == "__main__" or is_library(name):
         return False
-    return Path(file).is_relative_to(Path.cwd()) or any(type(job.learner).__module__ == name for job in jobs)
+    folders = [Path.cwd(), *([job.home.folder] if job.home else [])]
+    return any(map(Path(file).is_relative_to, folders)) or type(job.learner).__module__ == name
+
+
+if __name__ == "__main__":
+    parcel, result, last_words = cloudpickle.loads(sys.stdin.buffer.read())
+    result.write_bytes(cloudpickle.dumps(run_parcel(parcel, last_words)))

@@ -7,9 +7,10 @@ from functools import cache
 from importlib import metadata
 from typing import Any
 
+from .._learning.homes import Home, home_of
 from .._learning.learner import Learner
 from .._model.problem import Problem
-from .fingerprint import attributes, code_digest, plain, public_name
+from .fingerprint import fingerprint, public_name
 from .results import Run
 
 _PACKAGES = ("capalloc-env", "numpy", "scipy", "gymnasium", "stable-baselines3", "torch")
@@ -25,6 +26,10 @@ class Job:
     seed: int
 
     @property
+    def home(self) -> Home | None:
+        return home_of(self.learner)
+
+    @property
     def key(self) -> tuple[str, str, int]:
         return self.problem_name, self.learner_name, self.seed
 
@@ -36,18 +41,12 @@ class Job:
 
 def identify(learner: Learner, budget: int) -> dict[str, Any]:
     """The fields of a `Run` that must agree among all runs of one learner."""
-    kind = type(learner)
     return {
         "sees": learner.sees,
         "budget": budget,
-        "source": public_name(kind),
-        "code": code_digest(kind),
-        "settings": settings_of(learner),
+        "source": public_name(type(learner)),
+        **fingerprint(learner),
     }
-
-
-def settings_of(learner: Learner) -> dict[str, Any]:
-    return {key: plain(value) for key, value in attributes(learner).items() if not key.startswith("_")}
 
 
 @cache

@@ -48,6 +48,9 @@ class Run:
         checkpoints: In order of seasons; empty unless the run is done.
         table: The final policy as `PolicyTable.to_dict()`, where protection levels do not describe it.
         versions: Of Python and of the packages, where the run took place.
+        warnings: What the learner did that makes its scores easy to misread.
+        contents: By name, digests of what `code` and `settings` see only from outside: objects, functions and
+            classes. None in a run from a version that kept none.
     """
 
     problem: str
@@ -64,6 +67,8 @@ class Run:
     checkpoints: list[Checkpoint] = field(default_factory=list)
     table: dict[str, Any] | None = None
     versions: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    contents: dict[str, str] | None = None
 
     @property
     def key(self) -> tuple[str, str, int]:
@@ -78,6 +83,11 @@ class Run:
                 f"{self.learner!r} on {self.problem!r} has no score: it {self.status}: {self.reason}"
             )
         return self.checkpoints[-1]
+
+    @property
+    def _unpaid(self) -> bool:
+        """Whether it is to learn from seasons, yet spent none: whatever it knows came free."""
+        return self.sees in ("sales", "demand") and self.status == "done" and not self.final.seasons
 
     def seasons_to_close(self, share: float) -> int | None:
         """The first checkpoint from which `gap_closed` stays at or above `share`; None if there is none."""

@@ -4,7 +4,7 @@ import json
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -87,7 +87,10 @@ def save_problem(folder: Path, name: str, problem: Problem) -> None:
 
 
 def save_run(folder: Path, run: Run) -> None:
-    _write(folder / "runs" / _file_name(*run.key), asdict(run))
+    # A table may hold millions of numbers. `asdict` would copy each, and pydantic writes them the faster.
+    rest = {key: value for key, value in asdict(replace(run, table=None)).items() if key != "table"}
+    content = json.dumps(rest)[:-1].encode(), b', "table": ', TypeAdapter(Any).dump_json(run.table), b"}\n"
+    write_whole(folder / "runs" / _file_name(*run.key), b"".join(content))
 
 
 def warn_of_other_versions(earlier: Iterable[Run], present: dict[str, str]) -> None:

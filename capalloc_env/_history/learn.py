@@ -7,6 +7,7 @@ import numpy as np
 
 from .._grading.score import levels_of
 from .._grading.simulate import WithMemory
+from .._learning.homes import home_of, inside
 from .._learning.learner import FitsSales, Learner, policies
 from .._learning.ledger import BudgetError, Ledger
 from .._learning.task import Task, UnsupportedError
@@ -26,7 +27,8 @@ def learn_from_demand(learner: Learner, name: str, history: History) -> Ints:
     try:
         if reason := learner.unavailable():
             raise UnsupportedError(reason)
-        last = deque(policies(learner, task), maxlen=1)
+        with inside(home_of(learner)):
+            last = deque(policies(learner, task), maxlen=1)
     except (UnsupportedError, BudgetError) as error:
         raise InputError(f"{name} cannot fit this history: {error}") from None
     if not last or isinstance(last[0], WithMemory) or (levels := levels_of(task._market, last[0])) is None:

@@ -1,7 +1,7 @@
 """The learner interface."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from typing import ClassVar, Protocol, runtime_checkable
 
 import numpy as np
@@ -55,7 +55,7 @@ class FitsSales(Protocol):
         """Each class's estimated mass function on the lattice, and the protection levels."""
 
 
-def policies(learner: Learner, task: Task) -> Iterator[Policy | WithMemory]:
+def policies(learner: Learner, task: Task) -> Generator[Policy | WithMemory, None, None]:
     """The policies that a learner gives. One that returns a policy in place of yielding it is understood."""
     result = learner.learn(task)
-    return result if isinstance(result, Iterator) else iter([] if result is None else [result])
+    yield from result if isinstance(result, Iterator) else [] if result is None else [result]

@@ -1,16 +1,14 @@
 """Finding learners by name. The built-in ones are found just as a stranger's are."""
 
 import inspect
-import pkgutil
-import sys
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
-from pathlib import Path
 from typing import Any, get_type_hints
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from .._model.checks import InputError, describe_invalid, unknown
+from .homes import home_of, inside, load
 from .learner import Learner
 from .task import VIEWS
 
@@ -39,7 +37,8 @@ def make_learner(source: Any, /, **settings: Any) -> Learner:
             f"{default_name(source)} must declare `sees` as one of {', '.join(map(repr, VIEWS))}"
         )
     if inspect.isclass(found):
-        return _construct(found, default_name(source), settings)
+        with inside(home_of(found, *settings.values())):
+            return _construct(found, default_name(source), settings)
     if settings:
         raise InputError(
             f"{default_name(source)} is already an object; name its class to change its settings"
@@ -69,21 +68,10 @@ def _find(name: str) -> Any:
     if ":" not in name and name not in installed():
         raise InputError(unknown("learner", name, installed()) + ". For your own, write module:Class")
     try:
-        return _import(name) if ":" in name else installed()[name].load()
-    except Exception as error:
-        raise InputError(f"cannot load learner {name!r}: {type(error).__name__}: {error}") from error
-
-
-def _import(name: str) -> Any:
-    """From "module:Class" or "path/to/module.py:Class"."""
-    module, _, attribute = name.rpartition(":")
-    folder = Path.cwd()
-    if module.endswith(".py"):
-        folder, module = Path(module).resolve().parent, Path(module).stem
-    # Searched last, so that a file in the user's folder never shadows an installed package by accident.
-    if str(folder) not in sys.path:
-        sys.path.append(str(folder))
-    return pkgutil.resolve_name(f"{module}:{attribute}")
+        return load(name) if ":" in name else installed()[name].load()
+    except (Exception, SystemExit) as error:
+        kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+        raise InputError(f"cannot load learner {name!r}: {kind}{error}") from error
 
 
 def _construct(kind: Any, name: str, settings: dict[str, Any]) -> Learner:

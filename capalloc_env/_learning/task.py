@@ -1,7 +1,7 @@
 """What the harness hands a learner: all that it may see, and nothing else."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
@@ -16,7 +16,7 @@ from .._markets.market import Market
 from .._model.cabin import HALF, Cabin
 from .._model.checks import Floats, InputError, Ints, whole
 from .._model.problem import Problem, problem_in
-from .ledger import Ledger
+from .ledger import Ledger, TaskSeasons
 
 if TYPE_CHECKING:
     from stable_baselines3.common.vec_env import VecEnv
@@ -136,10 +136,9 @@ class Task:
         held = [0] + [int(level / cabin.unit + HALF) for level in levels if 0 <= level <= cabin.capacity]
         if not len(held) == len(levels) + 1 == len(cabin.fares):
             held = cabin.from_p0(cabin.level_points(levels))
-        ledger.check(1)
-        ledger.spend(luck := ledger.deal(1))
+        luck = ledger.take(1)
         offers, sales, revenue = market.record(held, luck.tolist()[0])
-        ledger.earn(revenue)
+        ledger.accounts.sold(luck, held, revenue)
         return Season(offers, sales)
 
     def make_env(self, **options: Any) -> CapacityAllocationEnv:
@@ -156,7 +155,7 @@ class Task:
 
     def _sealed(self, options: dict[str, Any]) -> Sealed:
         self._require("demand" if options.get("feedback") == "demand" else "sales")
-        return Sealed(self._market, self._ledger)
+        return Sealed(self._market, partial(TaskSeasons, self._ledger))
 
     def _require(self, view: Sees) -> None:
         if view not in self._views:

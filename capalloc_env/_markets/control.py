@@ -57,6 +57,10 @@ class Control(ABC):
         """A few named parts of the season, in order of time, and the part that each step is in."""
 
     @abstractmethod
+    def effect(self, step: int | Ints, rooms: Ints, decisions: Ints) -> Ints:
+        """The least of the decisions that would do the same as each of these."""
+
+    @abstractmethod
     def sales_of(self, step: int, info: dict[str, Any]) -> list[tuple[int, int]]:
         """What a step's `info` says was sold: the index of each class paid, and its lattice points."""
 
@@ -127,6 +131,9 @@ class Protecting(Control):
     def stages(self) -> tuple[list[str], Ints]:
         return list(self.cabin.names[::-1]), np.arange(self.steps)
 
+    def effect(self, step: int | Ints, rooms: Ints, decisions: Ints) -> Ints:
+        return np.asarray(np.minimum(decisions, rooms) * (step < self.decided_steps))
+
     def sales_of(self, step: int, info: dict[str, Any]) -> list[tuple[int, int]]:
         k = self.steps - 1 - step
         sales = [(k, round(info["sales"] / self.cabin.unit)), (k - 1, info.get("bought_up", 0))]
@@ -185,6 +192,9 @@ class Opening(Control):
         return [
             f"periods {gone + 1}–{end}" if end > gone + 1 else f"period {end}" for gone, end in spans
         ], stages
+
+    def effect(self, step: int | Ints, rooms: Ints, decisions: Ints) -> Ints:
+        return np.asarray(decisions * (rooms > 0))
 
     def sales_of(self, step: int, info: dict[str, Any]) -> list[tuple[int, int]]:
         return [(info["bought"] - 1, 1)] if info["bought"] else []

@@ -1,14 +1,14 @@
 """What every market answers, and what follows from those answers alone."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._model.checks import Floats
+from .._model.checks import Floats, Ints
 from .._model.problem import Problem, cabin_of, switches_of
 from .conditions import Conditions
 from .control import Control
@@ -30,9 +30,8 @@ class Market(ABC):
     """One problem's rules. It never changes, so any number of environments can share it.
 
     A subclass says how customers come and buy, in four methods that must agree: `_customers` draws them,
-        `sell`
-    serves them, `worth` is the expectation of that backwards, and `advance` is the same forwards. Conditions
-    and overbooking work alike in every market, and are added here.
+    `sell` serves them, `worth` is the expectation of that backwards, and `advance` is the same forwards.
+    Conditions and overbooking work alike in every market, and are added here.
 
     A season's luck is a row: the subclass's cells, then the condition at each step, then a key for no-shows.
     Methods that take `cells` are given one row as a list with `ONE`, or the transpose of many with `MANY`.
@@ -154,6 +153,13 @@ class Market(ABC):
             revenue += info["revenue"]
         return revenue
 
+    def states(self, luck: Luck, decisions: Ints) -> Iterator[tuple[int, Ints, Ints]]:
+        """The step, conditions and rooms before each of `decisions[step, season]`."""
+        cells, rooms = luck.T, np.full(len(luck), self.control.seats)
+        for step, taken in enumerate(decisions):
+            yield step, np.broadcast_to(self.condition(step, cells), len(luck)), rooms
+            rooms = self.step(step, rooms, taken, cells, MANY)[0]
+
     def revenues(self, plan: Plan, luck: Luck) -> Floats:
         """The revenue of each of these seasons, under a plan that is not stochastic."""
         return self.play(plan.decide, luck)
@@ -168,6 +174,10 @@ class Market(ABC):
         worth = self.worth(step, condition, values)
         rooms = np.arange(len(worth))[:, None]
         return np.asarray((worth[rooms, choices.decisions] * choices.chances).sum(axis=1))
+
+    def worth_of(self, step: int, condition: int, values: Floats, rooms: Ints, decisions: Ints) -> Floats:
+        """Some entries of `worth`."""
+        return np.asarray(self.worth(step, condition, values)[rooms, decisions])
 
     def values_before(self, step: int, following: Floats, plan: Plan) -> Floats:
         """[condition, room] before a step of the plan, from the same after it."""

@@ -1,11 +1,10 @@
-"""Seasons, dealt out in order."""
+"""A generator's seasons, dealt out in order."""
 
 import copy
 from typing import Any, Self
 
 import numpy as np
 
-from .._model.checks import Floats
 from .luck import Luck
 from .market import Market
 
@@ -13,14 +12,7 @@ _READ_AHEAD_CELLS = 8192
 
 
 class SeasonStream:
-    """Deals a generator's seasons, drawing ahead so that small requests are cheap.
-
-    Attributes:
-        budgeted: Whether seasons are counted. Only then need it hear of each that is played, and of its
-            revenue.
-    """
-
-    budgeted = False
+    """Draws ahead, so that small requests are cheap."""
 
     def __init__(self, market: Market, rng: np.random.Generator) -> None:
         self._market, self._rng = market, rng
@@ -33,15 +25,6 @@ class SeasonStream:
             self._refill(seasons)
         self._next += seasons
         return self._block[self._next - seasons : self._next]
-
-    def check(self, seasons: int) -> None:
-        """Raises if this many more seasons may not be played."""
-
-    def spend(self, luck: Luck) -> None:
-        """Told of seasons as they take their first step."""
-
-    def earn(self, revenue: float | Floats) -> None:
-        """Told of each step's revenue."""
 
     def _refill(self, seasons: int) -> None:
         # Blocks start small and double: a user who reseeds every season pays for no more than one.

@@ -57,6 +57,15 @@ class Textbook(ByClass):
             sum(chances * add_class_by_state(values, fare, pmf, floors) for floors, chances in choices.each())
         )
 
+    def worth_of(self, step: int, condition: int, values: Floats, rooms: Ints, decisions: Ints) -> Floats:
+        """One sum for each, as the whole of `worth` would not fit in memory on a fine lattice."""
+        k, floors = self._last - step, self.control.effect(step, rooms, decisions)
+        fare, pmf = self._fares[k], self.problem.pmfs[k]
+        net, sold_out = values - fare * np.arange(len(values)), 1 - np.append(0.0, np.cumsum(pmf))
+        pairs, which = np.unique(rooms.astype(np.int64) * len(values) + floors, return_inverse=True)
+        unsold = [pmf[: x - q] @ net[x:q:-1] for x, q in zip(*np.divmod(pairs, len(values)), strict=True)]
+        return np.asarray(fare * rooms + sold_out[rooms - floors] * net[floors] + np.take(unsold, which))
+
     def expected_revenue(self, plan: Plan) -> float:
         if plan.levels is None:
             return super().expected_revenue(plan)

@@ -1,8 +1,10 @@
 """The error for bad input, and the checks and phrases that its messages share."""
 
 import difflib
+import inspect
 import math
 import numbers
+import warnings
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
@@ -15,6 +17,14 @@ Ints = NDArray[np.int64]
 
 class InputError(ValueError):
     """Bad input. The message names the cause and, where there is one, the place."""
+
+
+def warn(message: str) -> None:
+    """From the first line outside this package, which is the user's own."""
+    depth, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("capalloc_env."):
+        depth, frame = depth + 1, frame.f_back
+    warnings.warn(message, stacklevel=depth)
 
 
 def non_negative(value: Any, what: str, most: float = math.inf) -> float:

@@ -22,7 +22,8 @@ def compare_field(field: Field) -> Comparison:
     cells = [
         (name, each.on([name])) for name in field.problems for each in everyone if name in each.by_problem
     ]
-    pairs = [pair for two in permutations(in_order(ranked + field.unranked), 2) if (pair := duel(*two))]
+    rivals = ranked + [each for each in field.unranked if not each.is_unpaid]
+    pairs = [pair for two in permutations(in_order(rivals), 2) if (pair := duel(*two))]
     unfinished = _unfinished(field)
     return {
         "findings": findings(field, leaderboard, pairs),

@@ -40,6 +40,10 @@ class Entrant:
         """The two ends of the scale, which are nobody's rivals."""
         return self.runs[0].source in _YARDSTICKS
 
+    @property
+    def is_unpaid(self) -> bool:
+        return any(run._unpaid for run in self.runs)
+
     def on(self, problems: list[str]) -> "Entrant":
         return Entrant(self.name, {name: self.by_problem[name] for name in problems})
 
@@ -71,7 +75,7 @@ class Field:
         problems: The scenarios with a finished run.
         shared: The scenarios that all ranked learners finished. Scores across scenarios use these alone.
         ranked: The learners that finished the shared scenarios, with their runs on those.
-        unranked: The others, with all their runs.
+        unranked: The others, and those that were to learn from seasons but spent none, with all their runs.
         gapless: The shared scenarios on which accepting everyone is optimal.
         horizon: The seasons over which everyone's regret is compared: the most that any run spent.
     """
@@ -85,10 +89,12 @@ class Field:
         self.entrants = [Entrant(name, done[name]) for name in sorted(done)]
         self.problems = [name for name in results.problems if any(name in runs for runs in done.values())]
         self.optima = {name: solve(results.problems[name]) for name in self.problems}
-        shared = _shared_problems(self.entrants)
+        paid = [each for each in self.entrants if not each.is_unpaid]
+        shared = _shared_problems(paid or self.entrants)
         self.shared = [name for name in self.problems if name in shared]
-        self.ranked = [each.on(self.shared) for each in self.entrants if shared <= each.by_problem.keys()]
-        self.unranked = [each for each in self.entrants if not shared <= each.by_problem.keys()]
+        ranked = {each.name for each in paid if shared <= each.by_problem.keys()}
+        self.ranked = [each.on(self.shared) for each in self.entrants if each.name in ranked]
+        self.unranked = [each for each in self.entrants if each.name not in ranked]
         self.gapless = {
             run.problem for each in self.ranked for run in each.runs if run.final.gap_closed is None
         }

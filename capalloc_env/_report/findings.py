@@ -32,7 +32,10 @@ def notes(field: Field, leaderboard: list[Record], unfinished: list[Record]) -> 
     stopped = [row["learner"] for row in leaderboard if 0 < row["seasons"] < _NEARLY * field.horizon]
     cases = {
         "Not ranked, and scored only on the few scenarios that they finished: {}.": [
-            each.name for each in field.unranked
+            each.name for each in field.unranked if not each.is_unpaid
+        ],
+        "Not ranked, as they were to learn from the benchmark's seasons but spent none: {}.": [
+            each.name for each in field.unranked if each.is_unpaid
         ],
         "Runs of {} failed. Scores count finished runs alone, which may flatter.": failed,
         "One seed gives no interval, so there is none for {}.": [
@@ -45,7 +48,12 @@ def notes(field: Field, leaderboard: list[Record], unfinished: list[Record]) -> 
         "With a smaller budget, {} stopped learning sooner, which may add to regret.": stopped,
     }
     omitted = f"Scores across scenarios omit {listed(left_out)}, which {listed(lacking)} did not finish."
-    return [omitted] * bool(left_out) + _sentences(cases) + _simulation_margin(field)
+    return [omitted] * bool(left_out) + _sentences(cases) + _simulation_margin(field) + _warnings(field)
+
+
+def _warnings(field: Field) -> list[str]:
+    runs = (run for run in field.results.runs if not run._unpaid)
+    return sorted({f"Of {run.learner}: {warning}." for run in runs for warning in run.warnings})
 
 
 def _simulation_margin(field: Field) -> list[str]:

@@ -136,3 +136,53 @@ from capalloc_env.agents import ExactEvalCallback"""
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=False)
     assert done.stdout == "PPO\n"
     assert "ExactEvalCallback needs the `rl` extra" in done.stderr
+
+
+def test_it_keeps_the_log_and_the_last_reward_that_tuning_recipes_read(tmp_path):
+    callback = agents.ExactEvalCallback(eval_freq=4, log_path=tmp_path / "new", verbose=0)
+    assert callback.last_mean_reward == -np.inf
+    a2c(gym.make("CapacityAllocation-v0")).learn(10, callback)
+    with np.load(tmp_path / "new" / "evaluations.npz") as log:
+        assert log["timesteps"].tolist() == [4, 8, 10]
+        assert log["results"].tolist() == [[score.revenue_ratio] for _, score in callback.history]
+        assert callback.last_mean_reward == log["results"][-1, 0]
+
+
+BESIDE_A_THREAD = """
+import logging, random, threading, time
+import gymnasium as gym, numpy as np
+from stable_baselines3 import A2C
+from capalloc_env.agents import ExactEvalCallback
+
+class Logs(gym.Wrapper):
+    def step(self, action):
+        logging.debug("step")
+        with open("steps.txt", "a") as file:
+            file.write(".")
+        return self.env.step(action)
+
+def chatter():
+    while not stop.is_set():
+        drawn.append((random.random(), np.random.random()))
+        print("printed")
+        logging.error("logged")
+        time.sleep(0.001)
+
+model, stop, drawn = A2C("MlpPolicy", Logs(gym.make("CapacityAllocation-v0"))), threading.Event(), []
+(thread := threading.Thread(target=chatter)).start()
+model.learn(40, ExactEvalCallback(eval_freq=5, verbose=0))
+stop.set(), thread.join()
+logging.error("afterwards")
+print(len(drawn), *(len(set(column)) for column in zip(*drawn)))
+"""
+
+
+def test_a_thread_beside_it_loses_no_print_log_or_random_number(tmp_path):
+    done = subprocess.run(
+        [sys.executable, "-c", BESIDE_A_THREAD], capture_output=True, text=True, check=True, cwd=tmp_path
+    )
+    counts = {*map(int, done.stdout.splitlines()[-1].split())}
+    assert counts == {done.stdout.count("printed")} == {done.stderr.count("logged")}
+    assert "afterwards" in done.stderr
+    # The training's steps, and those of one check for all ten grades.
+    assert len((tmp_path / "steps.txt").read_text()) == 40 + 4000

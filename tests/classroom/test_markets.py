@@ -18,6 +18,7 @@ ANN = "a" * 32
 
 
 @given(st.integers(0, 99), st.lists(st.integers(0, 4), min_size=2, max_size=2))
+@pytest.mark.filterwarnings("ignore:.*order of booking")
 def test_expected_losses_add_up_to_the_gap_to_the_optimum(seed, levels):
     """The identity E[Σ losses] = R* − R, with the expectation taken over every demand."""
     rng = np.random.default_rng(seed)

@@ -91,3 +91,12 @@ def test_a_million_points_give_littlewoods_closed_form():
 def test_bad_levels_are_refused(levels):
     with pytest.raises(ca.InputError, match=r"levels|tabulate"):
         ca.evaluate("talluri-close", levels)
+
+
+@pytest.mark.filterwarnings("error")
+def test_levels_in_the_order_of_booking_are_graded_as_given_with_a_warning():
+    with pytest.warns(UserWarning, match="order of booking") as caught:
+        assert ca.evaluate("talluri-close", [73, 42, 17]).revenue_ratio == pytest.approx(0.796, abs=5e-4)
+    assert caught[0].filename == __file__
+    for problem in ("talluri-close", "out-of-order", "buy-up", "no-shows"):
+        ca.evaluate(problem, ca.solve(problem).protection_levels or ca.solve(problem).policy)

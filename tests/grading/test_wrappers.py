@@ -1,13 +1,7 @@
-"""Grading through wrappers. A harmless one leaves the optimum its ratio of 1; any other is refused."""
+"""Grading through wrappers. One that only translates leaves the optimum its ratio of 1. Any other is refused
+by `tabulate`, and `simulate` must agree with the mean of plain play through it."""
 
-import csv
-import logging
-import random
-import sys
-import tempfile
 import threading
-import time
-from pathlib import Path
 
 import gymnasium as gym
 import numpy as np
@@ -21,7 +15,6 @@ from capalloc_env.envs import CapacityAllocationEnv
 pytestmark = pytest.mark.filterwarnings("error", "ignore:.*use of fork:DeprecationWarning")
 
 DISCRETE, BOX = "capalloc_env:CapacityAllocation-v0", "capalloc_env:CapacityAllocationContinuous-v0"
-SEEN = []
 
 
 def optimum(observations):
@@ -108,18 +101,35 @@ class Reseeds(Own):
         return super().reset(seed=int(self.rng.integers(2**60)))
 
 
+class LooksOn(gym.ActionWrapper):
+    def action(self, action):
+        return min(action, self.left)
+
+    def reset(self, **options):
+        self.left = 100
+        return self.env.reset(**options)
+
+    def step(self, action):
+        seen, *rest = super().step(action)
+        self.left = round(seen[-1] * 100)
+        return seen, *rest
+
+
 def halve_in_place(_, observation):
     observation[-1] /= 2
     return observation
 
 
-Flip = own("Flip", send=lambda _, action: 100 - action)
+Flip = own("Flip", send=lambda _, action: abs(100 - action))
 HARMFUL = {
     "Flip changes actions": Flip,
     "Centre changes observations": own("Centre", show=lambda _, seen: 2 * seen - 1),
     "InPlace changes observations": own("InPlace", show=halve_in_place),
     "Coarse changes actions": Coarse,
     "OneAction changes actions": own("OneAction", send=lambda _, action: 60 if action == 73 else action),
+    "OnTheBestPath changes actions": own(
+        "OnTheBestPath", send=lambda self, a: 0 if a == 17 and round(self.seen[-1] * 100) == 42 else a
+    ),
     "OneState changes actions": own(
         "OneState",
         send=lambda self, action: 0 if self.seen[2] and round(self.seen[-1] * 100) == 37 else action,
@@ -130,9 +140,6 @@ HARMFUL = {
     "SkipsTheFirstClass changes the steps": SkipsTheFirstClass,
     "EndsWhenNearlyFull changes the steps": EndsWhenNearlyFull,
     "OneSeason plays the same seasons": OneSeason,
-    "RescaleObservation changes obs": lambda env: wrappers.RescaleObservation(
-        env, np.float32(-1), np.float32(1)
-    ),
     "NormalizeObservation changes obs": wrappers.NormalizeObservation,
     "FrameStackObservation changes obs": lambda env: wrappers.FrameStackObservation(env, 2),
     "DelayObservation changes obs": lambda env: wrappers.DelayObservation(env, 1),
@@ -151,6 +158,7 @@ HARMLESS = {
     "cast": own("Cast", send=lambda _, action: int(action), show=lambda _, seen: seen.astype(float)),
     "clip to what is left": own("Clip", send=lambda self, action: min(action, round(self.seen[-1] * 100))),
     "draws from the base's generator": own("Draws", send=lambda self, a: a + 0 * self.np_random.integers(9)),
+    "action wrapper that looks on": LooksOn,
     "fresh seeds": Reseeds,
     "two that cancel": lambda env: Flip(Flip(env)),
 }
@@ -159,7 +167,7 @@ HARMLESS = {
 @pytest.mark.parametrize("cause", HARMFUL)
 def test_a_wrapper_that_changes_the_game_is_named_at_any_depth(cause):
     env = Own(wrappers.RecordEpisodeStatistics(HARMFUL[cause](Own(make()))))
-    with pytest.raises(ca.InputError, match=f"^{cause}"):
+    with pytest.raises(ca.InputError, match=f"^(Own or )?{cause.replace(' ', '( or Own)? ', 1)}"):
         ca.tabulate(env, optimum)
 
 
@@ -168,20 +176,117 @@ def test_a_harmless_wrapper_changes_no_grade(name):
     assert ratio(HARMLESS[name](make())) == pytest.approx(1, abs=1e-12)
 
 
-def test_simulate_looks_at_the_wrappers_too():
-    assert ca.simulate("talluri-close", ca.WithMemory(Own(make()), optimum), seasons=9).interval == (1, 1)
-    with pytest.raises(ca.InputError, match="Flip changes actions"):
-        ca.simulate("talluri-close", ca.WithMemory(Flip(make()), optimum))
+def played(env, act, seasons):
+    """The mean revenue of plain play, and its standard error."""
+    revenues = np.zeros(seasons)
+    for season in range(seasons):
+        (seen, _), done = env.reset(seed=None if season else 0), False
+        while not done:
+            seen, reward, *ends, _ = env.step(act(seen[None])[0])
+            revenues[season], done = revenues[season] + reward, any(ends)
+    return revenues.mean(), revenues.std() / seasons**0.5
 
 
-def test_continuous_actions_may_be_clipped_but_not_rescaled():
-    def half(observations):
-        return np.zeros(len(observations))
+@pytest.mark.parametrize("problem", ["talluri-close", "everything"])
+@pytest.mark.parametrize(
+    "wrap",
+    [
+        lambda env: wrappers.FrameStackObservation(env, 2),
+        lambda env: wrappers.StickyAction(env, 0.4),
+        lambda env: wrappers.TimeLimit(env, 2),
+        Flip,
+    ],
+    ids=["frames", "sticky", "cut short", "flip"],
+)
+def test_simulate_agrees_with_plain_play_through_any_wrapper(wrap, problem):
+    def act(seen):
+        return (seen.reshape(len(seen), -1)[:, seen.shape[-1] - 1] * 60).round().astype(int)
 
-    clipped, plain = (ca.tabulate(env, half) for env in (wrappers.ClipAction(gym.make(BOX)), gym.make(BOX)))
-    assert (clipped.protected == plain.protected).all()
-    with pytest.raises(ca.InputError, match="RescaleAction changes actions"):
-        ca.tabulate(wrappers.RescaleAction(gym.make(BOX), np.float32(0), np.float32(1)), half)
+    mean, error = played(wrap(make(problem=problem)), act, 3000)
+    score = ca.simulate(problem, ca.WithMemory(wrap(make(problem=problem)), act), seasons=1500)
+    margin = (score.interval[1] - score.revenue_ratio) * score.expected_revenue / score.revenue_ratio
+    assert score.expected_revenue == pytest.approx(mean, abs=3 * error + 1.5 * margin)
+
+
+def test_simulate_measures_the_decisions_that_arrive():
+    def mirrored(seen):
+        return 100 - optimum(seen)
+
+    assert ca.simulate("talluri-close", ca.WithMemory(Flip(make()), mirrored), seasons=9).interval == (1, 1)
+    # Every class sells what it is offered, so the losses do not vary, and their sum is exact.
+    certain = ca.Problem(100, [9, 6, 4, 2], [[50]] * 4)
+    score = ca.simulate(certain, ca.WithMemory(Twice(make()), optimum), seasons=2)
+    assert score.expected_revenue == pytest.approx(ca.evaluate(certain, [17, 73, 73]).expected_revenue)
+    with pytest.raises(ca.InputError, match="OneSeason plays the same seasons"):
+        ca.simulate("talluri-close", ca.WithMemory(OneSeason(make()), optimum))
+
+
+@pytest.mark.parametrize("kind", ["native", "Dummy", "Subproc"])
+def test_simulate_plays_through_vecframestack(kind):
+    from stable_baselines3.common.vec_env import VecFrameStack
+
+    envs = ca.make_sb3_vec_env(num_envs=50) if kind == "native" else vector_of(kind, [make, make])
+    policy = ca.WithMemory(VecFrameStack(envs, 2), lambda seen: optimum(seen[:, 5:]) // 2)
+    low, high = ca.simulate("talluri-close", policy, seasons=1000).interval
+    assert low - 1e-3 < ca.evaluate("talluri-close", [8, 21, 36]).revenue_ratio < high + 1e-3 < low + 0.01
+    envs.close()
+
+
+class AsDict(gym.ObservationWrapper):
+    def observation(self, seen):
+        return {"step": seen[:-1].argmax(), "left": seen[-1]}
+
+
+class Tens(gym.ActionWrapper):
+    action_space = gym.spaces.Discrete(11)
+
+    def action(self, action):
+        return range(0, 101, 10)[action]
+
+
+def frozen(env):
+    env.obs_rms.mean += 0.25
+    env.update_running_mean = False
+    return env
+
+
+def centred(env, kinds=wrappers):
+    return kinds.RescaleObservation(env, np.float32(-1), np.float32(1))
+
+
+@pytest.mark.parametrize(
+    ("make_env", "restore"),
+    [
+        (lambda: centred(make()), lambda seen: (seen + 1) / 2),
+        (lambda: frozen(wrappers.NormalizeObservation(make())), lambda seen: seen + 0.25),
+        (lambda: AsDict(Own(make())), lambda seen: np.c_[np.eye(4)[seen["step"]], seen["left"]]),
+        (lambda: centred(gym.make_vec(DISCRETE, 3), wrappers.vector), lambda seen: (seen + 1) / 2),
+        (lambda: frozen(wrappers.vector.NormalizeObservation(gym.make_vec(DISCRETE, 7))), lambda s: s + 0.25),
+        (lambda: gym.make_vec(DISCRETE, 2, "async", wrappers=[centred]), lambda seen: (seen + 1) / 2),
+    ],
+)
+def test_a_function_of_one_observation_is_applied(make_env, restore):
+    def act(seen):
+        return (seen[:, -1] * 100).round() // 2 + seen[:, :-1].argmax(axis=1)
+
+    env = make_env()
+    assert ca.tabulate(env, lambda seen: act(restore(seen))).to_dict() == ca.tabulate(make(), act).to_dict()
+    env.close()
+
+
+def test_a_function_of_one_action_is_applied():
+    def always(action):
+        return lambda observations: np.full(len(observations), action)
+
+    def table(env, act, **options):
+        return ca.tabulate(env, act, **options).to_dict()
+
+    shares = wrappers.RescaleAction(gym.make(BOX), np.float32(0), np.float32(1))
+    assert table(shares, always(0.25)) == table(gym.make(BOX), always(-0.5))
+    assert table(wrappers.ClipAction(gym.make(BOX)), always(7.0)) == table(gym.make(BOX), always(1))
+    assert table(Tens(make()), always(3.0)) == table(make(), always(30))
+    tens, evenly = (Tens(make()), make(action_levels=11)), lambda seen: np.full((len(seen), 11), 1 / 11)
+    assert table(tens[0], evenly, stochastic=True) == table(tens[1], evenly, stochastic=True)
 
 
 def test_a_subclass_or_a_patched_method_is_a_wrapper_too():
@@ -198,7 +303,7 @@ def test_a_subclass_or_a_patched_method_is_a_wrapper_too():
         ratio(env)
     for env in (make(), CapacityAllocationEnv()):
         env.step = lambda action, step=env.step: step(100 - action)
-        with pytest.raises(ca.InputError, match="changes actions"):
+        with pytest.warns(UserWarning, match="could not be checked.*in place of a method"):
             ratio(env)
 
 
@@ -252,7 +357,7 @@ def locked(env):
 @pytest.mark.parametrize(
     ("last", "cause"),
     [
-        (lambda: locked(Own(make(scale_reward=True))), None),
+        (lambda: Own(make(scale_reward=True)), None),
         (lambda: Own(Flip(make())), "Flip changes actions"),
         (
             lambda: make(problem=ca.load_problem("talluri-close").replace(capacity=200), action_levels=101),
@@ -341,46 +446,16 @@ def test_wrappers_above_a_stable_baselines3_vector(kind, tmp_path):
     envs.close()
 
 
-def test_grading_leaves_no_trace_on_a_logging_wrapper(tmp_path, capsys, caplog):
-    enclosed, module = [], sys.modules[__name__]
-
-    class Logging(Own):
-        everyones_steps = 0
-
-        def __init__(self, env):
-            super().__init__(env)
-            self.file, self.lock = (tmp_path / "held.csv").open("w", buffering=1), threading.Lock()
-            self.rows, self.scratch = csv.writer(self.file), tempfile.NamedTemporaryFile(dir=tmp_path)  # noqa: SIM115
-
-        def send(self, action):
-            Logging.everyones_steps += 1
-            SEEN.append(action), enclosed.append(action), module.SEEN.append(action)
-            with self.lock:
-                self.rows.writerow([action, self.rng.random(), random.random(), np.random.rand()])  # noqa: NPY002
-            if self.steps % 100 == 0:
-                with (tmp_path / "appended.txt").open("a") as file:
-                    print(action, file=file)
-                np.save(tmp_path / "saved", action)
-                print(action), logging.getLogger("mine").error(action), time.sleep(self.steps)
-            return action
-
-        def __del__(self):
-            Path(tmp_path, "deleted").touch()
-
-    def state():
-        files = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
-        generators = env.rng.bit_generator.state, random.getstate(), np.random.get_state()  # noqa: NPY002
-        return files, generators, env.steps, Logging.everyones_steps, len(SEEN), len(enclosed)
-
-    env, twin = Logging(make()), make()
+def test_a_copy_is_played_once_and_the_original_is_left_alone(capsys):
+    env, twin = own("Prints", send=lambda _, action: print(action) or action)(make()), make()
     for each in (env, twin):
         each.reset(seed=3), each.step(80)
-    before = state()
+    capsys.readouterr()
     assert ratio(env) == pytest.approx(1)
-    np.testing.assert_equal(state(), before)
-    assert (capsys.readouterr().out, caplog.text) == ("", "")
+    assert (env.steps, bool(capsys.readouterr().out)) == (1, True)
     np.testing.assert_equal(env.step(40), twin.step(40))
-    env.file.close(), env.scratch.close()
+    assert ratio(env) == pytest.approx(1)
+    assert capsys.readouterr().out == "40\n"
 
 
 def test_grading_spends_none_of_a_tasks_budget():
@@ -397,11 +472,12 @@ def test_grading_spends_none_of_a_tasks_budget():
     assert (run.final.seasons, run.final.revenue_ratio) == (1, pytest.approx(1))
 
 
-def test_it_warns_where_it_cannot_tell():
-    unseen = own("Unseen", send=lambda self, action: action + next(self.noise))(make())
-    unseen.noise = (0 for _ in range(10**9))
-    later = own("Later", send=lambda self, action: action * (self.steps < 1_000_000))(make())
-    for env, doubt in ((unseen, "Unseen could not be tried out"), (later, "Later changes actions once")):
-        with pytest.warns(UserWarning, match=doubt) as caught:
-            assert ratio(env) == pytest.approx(1)
-        assert caught[0].filename == __file__
+def test_it_warns_where_there_can_be_no_copy_and_still_applies_what_it_can():
+    env = centred(locked(Own(make())))
+    with pytest.warns(UserWarning, match="Own could not be checked.*lock") as caught:
+        table = ca.tabulate(env, lambda seen: optimum(seen) * (seen.min(axis=1) == -1))
+    assert ca.evaluate("talluri-close", table).revenue_ratio == pytest.approx(1)
+    assert caught[0].filename == __file__
+    for wrap in (wrappers.NormalizeObservation, lambda env: wrappers.FrameStackObservation(env, 2)):
+        with pytest.raises(ca.InputError, match="changes observations"):
+            ratio(wrap(locked(Own(make()))))

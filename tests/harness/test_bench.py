@@ -8,6 +8,8 @@ import pytest
 import capalloc_env as ca
 from oracles import path_revenue, scores
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*(spent no season|order of booking)")
+
 PROBLEM = ca.load_problem("small-cabin")
 BEST = ca.solve(PROBLEM).protection_levels
 

@@ -5,7 +5,7 @@ from types import ModuleType
 import pytest
 
 import capalloc_env as ca
-from capalloc_env._harness.fingerprint import code_digest
+from capalloc_env._harness.fingerprint import fingerprint
 
 HELPERS = "MARGIN = 1\nUNUSED = 2\n"
 MODULE = """
@@ -42,7 +42,7 @@ def digest_after(monkeypatch):
         monkeypatch.setitem(sys.modules, "helpers", helpers := ModuleType("helpers"))
         exec(HELPERS.replace(old, new), vars(helpers))
         exec(MODULE.replace(old, new), names := {"__name__": "mine"})
-        return code_digest(names["Mine"])
+        return fingerprint(names["Mine"]())
 
     return digest
 
@@ -70,4 +70,4 @@ def test_settings_in_slots_are_saved():
 
 
 def test_our_own_learners_go_by_the_packages_version():
-    assert code_digest(type(ca.make_learner("sampled"))) is None
+    assert fingerprint(ca.make_learner("ppo"))["code"] is None

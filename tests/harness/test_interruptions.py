@@ -115,6 +115,15 @@ def test_a_dask_cluster_gives_the_same_scores_without_the_users_files_and_outliv
     assert [run.status for run in there.runs] == ["done"] * 6
     assert scores(there) == scores(here)
 
+    class Endless(ca.Learner):
+        sees = "fares"
+
+        def learn(self, task):
+            time.sleep(600)
+
+    limited = ca.bench("small-cabin", [Endless, "optimal"], seeds=1, scheduler=address, time_limit=2).runs
+    assert [run.reason for run in limited] == ["it took longer than the time limit of 2 seconds", None]
+
     (home / "hold").touch()
     command = start(*HELD, "--scheduler", address, "--out", "out", cwd=home)
     os.kill(held_worker(home), signal.SIGKILL)

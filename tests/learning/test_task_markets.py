@@ -8,14 +8,15 @@ import numpy as np
 import pytest
 
 import capalloc_env as ca
+from capalloc_env._grading.score import Grader
+from capalloc_env._learning.accounts import Regret
 from capalloc_env._learning.ledger import Ledger
 from capalloc_env._markets import market_of
 
 
 def task_on(source, budget=6, sees="demand"):
     market = market_of(ca.load_problem(source))
-    best = partial(market.revenues, market.optimum()[0])
-    ledger = Ledger(partial(market.replay, np.random.SeedSequence(0)), budget, best)
+    ledger = Ledger(partial(market.replay, np.random.SeedSequence(0)), budget, Regret(Grader(market.problem)))
     return ca.Task(market.cabin, sees, ledger, [budget], problem=market.problem)
 
 
@@ -63,7 +64,7 @@ def test_the_optimum_has_no_regret_and_cannot_pick_its_conditions(make):
         for k in (3, 2, 1, 0):
             levels = table[k, seen[..., 5].astype(int), np.rint(seen[..., 6] * 125).astype(int)]
             seen = env.step(levels.astype(int) + 25)[0]
-    assert task._ledger.regret == pytest.approx(0, abs=1e-6)
+    assert task._ledger.accounts.total([]) == pytest.approx(0, abs=1e-6)
 
 
 def test_a_copy_of_a_tasks_environment_spends_the_budget_or_is_refused():

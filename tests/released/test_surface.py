@@ -19,6 +19,9 @@ HERE = Path(__file__).parent
 RELEASES = {path.stem: json.loads(path.read_text()) for path in sorted(HERE.glob("*.json"))}
 PARTS = [(version, part) for version, answers in RELEASES.items() for part in answers]
 
+# Results that were wrong. With conditions, `fitted-dp` skipped its first season.
+CORRECTED = {"market_scores": {"everything fitted-dp", "random-hard-1 fitted-dp"}}
+
 
 @cache
 def answer(part):
@@ -43,7 +46,8 @@ def assert_holds(now, released, place=()):
 
 @pytest.mark.parametrize(("version", "part"), [p for p in PARTS if p[1] not in ("public_names", "json_keys")])
 def test_it_is_as_released(version, part):
-    assert_holds(answer(part), RELEASES[version][part])
+    released = RELEASES[version][part]
+    assert_holds(answer(part), {key: released[key] for key in released.keys() - CORRECTED.get(part, set())})
 
 
 @pytest.mark.parametrize("version", RELEASES)

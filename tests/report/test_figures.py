@@ -48,7 +48,9 @@ def test_crowded_figures_fit_a_paper(make_results):
     scores |= {
         name: {problem: [{1: -2, 10**5: 1 - 2e-6}] for problem in problems} for name in ("a", "b" * 60)
     }
-    results = make_results(scores, sees={"a": "demand"}, seasons=dict.fromkeys(fixed, 0))
+    results = make_results(
+        scores, sees={"a": "demand"} | dict.fromkeys(fixed, "fares"), seasons=dict.fromkeys(fixed, 0)
+    )
     charts, labels = charts_of(results), canvas.Labels([*scores, *problems])
     with canvas.styled(labels):
         texts = assert_printable(draw_chart(charts.learning(), labels))

@@ -48,7 +48,7 @@ def test_spending_fewer_seasons_or_none_buys_no_rank(make_results):
     rows = board(results).values()
     assert [row["regret"] for row in rows] == [100, 1, None]
     assert [row["horizon_regret"] for row in rows] == pytest.approx([100, 1 + 990 * 0.2, 1000 * 0.3])
-    assert [(row["regret_rank"], row["horizon"]) for row in rows] == [(1, 1000), (2, 1000), (3, 1000)]
+    assert [(row["regret_rank"], row["horizon"]) for row in rows] == [(1, 1000), (2, 1000), (None, 1000)]
     assert "With a smaller budget, short stopped learning sooner" in ca.compare(results)["notes"][-1]
 
 

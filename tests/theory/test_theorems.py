@@ -42,6 +42,7 @@ def test_theorem_1_on_whole_seats(problem, data):
     assert loss <= theory.gap_bound(problem.fares, theory.accuracy(problem, levels)) + 1e-9
 
 
+@pytest.mark.filterwarnings("ignore:.*order of booking")
 def test_levels_that_are_not_nested_can_be_accurate_and_yet_lose():
     """By hand: the cheap class always takes the one seat for 1, where waiting would bring 3/2."""
     problem = problem_of(1, [3, 1, 1], [{0: 0.5, 1: 0.5}, {0: 1}, {1: 1}])
