@@ -7,7 +7,6 @@ import time
 from statistics import median
 
 import gymnasium as gym
-import numpy as np
 
 import capalloc_env as ca
 
@@ -22,14 +21,6 @@ class Counting(gym.Wrapper):
         return self.env.step(action)
 
 
-class Noisy(gym.Wrapper):
-    rng = np.random.default_rng(0)
-
-    def step(self, action):
-        observation, reward, *rest = self.env.step(action)
-        return observation, reward + self.rng.normal(), *rest
-
-
 def milliseconds(env):
     started = time.process_time()
     ca.tabulate(env, lambda observations: (observations[:, -1] * 50).round())
@@ -38,11 +29,12 @@ def milliseconds(env):
 
 if __name__ == "__main__":
     stacks = {
-        "Known wrappers": gym.wrappers.RecordEpisodeStatistics(gym.make(ID)),
-        "A wrapper of your own": Counting(gym.make(ID)),
-        "Eight of those in a vector": gym.make_vec(ID, 8, "sync", wrappers=[Counting]),
-        "One that draws random numbers": Noisy(gym.make(ID)),
+        "Known wrappers": lambda: gym.wrappers.RecordEpisodeStatistics(gym.make(ID)),
+        "A wrapper of your own": lambda: Counting(gym.make(ID)),
+        "Eight of those in a vector": lambda: gym.make_vec(ID, 8, "sync", wrappers=[Counting]),
     }
-    print("| Environment | CPU time of `tabulate` |\n|---|--:|")
-    for name, env in stacks.items():
-        print(f"| {name} | {median(milliseconds(env) for _ in range(5)):.0f} ms |")
+    print("| Environment | First grade | Later grades |\n|---|--:|--:|")
+    for name, make in stacks.items():
+        envs = [make() for _ in range(5)]
+        first, later = (median(map(milliseconds, envs)) for _ in range(2))
+        print(f"| {name} | {first:.0f} ms | {later:.0f} ms |")

@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from functools import partial
 from statistics import median
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
@@ -201,6 +202,20 @@ def markets() -> Iterator[Row]:
     yield Row(work, f"{long:.0f} MB", f"5,000 seasons: {short:.0f} MB", long / short, at_most=1.2)
 
 
+def saving() -> Iterator[Row]:
+    problem = by_request(10_000, 1480, 4)
+
+    def save() -> None:
+        with TemporaryDirectory() as folder:
+            ca.bench({"largest": problem}, "optimal", seeds=1, out=folder)
+
+    run = partial(ca.bench, {"largest": problem}, "optimal", seeds=1)
+    saved, unsaved, solved = seconds_each(save, run, partial(ca.solve, problem), rounds=3)
+    work = "Time to save a run on 60 million states"
+    extra = max(saved - unsaved, 0)
+    yield Row(work, duration(extra), f"solving: {duration(solved)}", extra / solved, at_most=1.5)
+
+
 def theorem_3() -> Iterator[Row]:
     problem = ca.load_problem("talluri-close")
     seasons, rng = ca.theory.samples_needed(problem.fares, 0.01, 0.05), np.random.default_rng(0)
@@ -280,7 +295,8 @@ def share_of_ppo(problem: str) -> Row:
 
 
 GROUPS = {
-    group.__name__: group for group in (environments, solver, markets, theorem_3, harness, ppo, scaling)
+    group.__name__: group
+    for group in (environments, solver, markets, saving, theorem_3, harness, ppo, scaling)
 }
 
 
