@@ -7,11 +7,11 @@ from . import theory
 from ._envs.register import make_sb3_vec_env
 from ._envs.register import register_envs as _register_envs
 from ._files.problem_file import save_problem
+from ._fitting.fit import Fit, fit
 from ._grading.score import Score, evaluate
 from ._grading.simulate import WithMemory, simulate
 from ._grading.solution import Solution, solve
 from ._grading.tabulate import tabulate
-from ._history.fit import Fit, fit
 from ._learning.learner import Learner
 from ._learning.ledger import BudgetError
 from ._learning.registry import make_learner

@@ -1,1 +1,1 @@
-"""Protection levels from a history of demand or sales."""
+"""Reading a history of demand or sales, in whatever form the user has it."""

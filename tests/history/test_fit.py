@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import capalloc_env as ca
-from capalloc_env._history.caveats import demand_caveats
+from capalloc_env._fitting.caveats import demand_caveats
 from capalloc_env._history.history import History
 from capalloc_env._markets import market_of
 from capalloc_env._model.cabin import Cabin

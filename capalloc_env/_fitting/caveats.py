@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
+from .._history.history import History
 from .._markets.textbook_values import optimal_levels
 from .._model.checks import Floats, Ints
 from .._model.problem import Problem
-from .history import History
 
 # The chance of any alarm on a history that keeps the assumptions, shared among all the tests.
 _FALSE_ALARMS = 0.01

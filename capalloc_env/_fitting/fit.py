@@ -6,17 +6,17 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .._files.problem_file import keyword
+from .._history.choices import WhereLike
+from .._history.fares import FaresLike
+from .._history.history import place_on_lattice
+from .._history.read import read_history
 from .._learning.registry import default_name, make_learner
 from .._model.checks import InputError, non_negative, positive, probability
 from .._model.problem import Problem
 from ..theory import certify
 from .backtest import Backtest, run_backtest
 from .caveats import demand_caveats, rests_on_the_tail, sales_caveats, scale_caveats
-from .choices import WhereLike
-from .fares import FaresLike
-from .history import place_on_lattice
 from .learn import learn_from_demand, learn_from_sales
-from .read import read_history
 
 _TOO_CENSORED = (
     "the sales are too censored for kaplan-meier, so emsr-b-em is used, which takes demand to be normal"

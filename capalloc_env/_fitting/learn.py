@@ -7,13 +7,13 @@ import numpy as np
 
 from .._grading.score import levels_of
 from .._grading.simulate import WithMemory
+from .._history.history import History, problem_of_masses
 from .._learning.homes import home_of, inside
 from .._learning.learner import FitsSales, Learner, policies
 from .._learning.ledger import BudgetError, Ledger
 from .._learning.task import Task, UnsupportedError
 from .._model.checks import InputError, Ints
 from .._model.problem import Problem
-from .history import History, problem_of_masses
 
 
 def learn_from_demand(learner: Learner, name: str, history: History) -> Ints:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._grading.statistics import mean_and_margin
+from .._history.history import History
 from .._learning.learner import Learner
 from .._learning.registry import make_learner
 from .._markets.textbook import revenues_under_levels
-from .history import History
 from .learn import learn_from_demand
 
 FEWEST_SEASONS = 8

@@ -1,0 +1,1 @@
+"""Calendars: runs of seasons of one flight, each with its own demand."""

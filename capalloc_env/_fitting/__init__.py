@@ -1,0 +1,1 @@
+"""`fit`: levels from a history, and how far they can be trusted."""
