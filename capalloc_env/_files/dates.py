@@ -33,6 +33,12 @@ def date_readings(cells: Cells) -> Iterator[Floats]:
             yield np.array([_moment(cell, day_first) for cell in cells])
 
 
+def distinct_days(cells: Cells) -> list[Floats]:
+    """The readings that differ, in whole days."""
+    readings = [np.floor(reading) for reading in date_readings(cells)]
+    return readings[:1] if readings and np.array_equal(readings[0], readings[-1]) else readings
+
+
 def is_date(cell: Cell) -> bool:
     return next(date_readings(np.array([cell], dtype=object)), None) is not None
 

@@ -93,11 +93,11 @@ class NumberStyle:
     usual: str | None = None
     witnesses: Sequence[Cells] = ()
 
-    def read(self, cells: Cells, *, money: bool = False) -> Floats:
+    def read(self, cells: Cells, *, money: bool = False, signed: bool = False) -> Floats:
         """The cells' values, NaN for an empty one or an amount such as "n/a". Raises `NumberError`."""
         if (values := self._read_plain(cells)) is None:
             values = self._read_styled(cells, money)
-        for index in np.flatnonzero(~(np.isfinite(values) & (values >= 0)) & (cells != "")):
+        for index in np.flatnonzero(~(np.isfinite(values) & (signed | (values >= 0))) & (cells != "")):
             if not money and NO_VALUE.fullmatch(shown(cells[index])):
                 continue
             fault = "is negative" if values[index] < 0 else "is not a number"

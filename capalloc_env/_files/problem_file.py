@@ -3,12 +3,12 @@
 import json
 import re
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from decimal import Decimal
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import tomli_w
 
@@ -20,7 +20,13 @@ from .numbers import is_number, read_number, shown
 from .text import decode, fold, read_bytes
 from .workbook import is_workbook
 
+Built = TypeVar("Built")
+
 MAX_BYTES = 100_000_000
+NO_PROBLEM = (
+    "A calendar is a run of problems: load it with load_calendar, and calendar[t] is one season's. "
+    "Its environment is CapacityAllocationCalendar-v0"
+)
 _SWITCHES = ("conditions", "persistence", "overbooking", "periods")
 _KEYS = ("format", "description", "capacity", "unit", "arrival", *_SWITCHES, "classes")
 _CLASS_KEYS = ("name", "fare", "demand", "buy_up", "booking_curve")
@@ -34,6 +40,8 @@ def problem_from_mapping(content: Mapping[str, Any], capacity: float | None = No
     if not isinstance(content, Mapping):
         raise InputError(f"a problem is one object with capacity and classes, not {content!r:.60}")
     content = _with_plain_keys(content.items()) | ({} if capacity is None else {"capacity": capacity})
+    if "calendar" in content:
+        raise InputError(f"it has the key calendar. {NO_PROBLEM}")
     version = _number(content.get("format", FORMATS[0]), "format")
     if version not in FORMATS:
         raise InputError(
@@ -58,13 +66,17 @@ def problem_from_mapping(content: Mapping[str, Any], capacity: float | None = No
     )
 
 
-def read_problem(path: Path, capacity: float | None = None) -> Problem:
-    """A problem file, or a table of classes. `capacity` takes the place of the file's."""
+def read_problem(
+    path: Path,
+    capacity: float | None,
+    build: Callable[[Any, float | None], Built],
+) -> Built:
+    """What `build` makes of a problem file, or a table of classes. `capacity` replaces the file's."""
     content = read_bytes(path, MAX_BYTES)
     try:
         if _is_table(path, content):
-            return problem_from_mapping(read_class_table(content, capacity))
-        return problem_from_mapping(_parse(decode(content)), capacity)
+            return build(read_class_table(content, capacity), None)
+        return build(_parse(decode(content)), capacity)
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
     except RecursionError:
@@ -73,9 +85,12 @@ def read_problem(path: Path, capacity: float | None = None) -> Problem:
 
 def save_problem(problem: Problem, path: str | PathLike[str]) -> None:
     """Write a problem file: JSON if the name ends in `.json`, and TOML otherwise."""
-    path, content = Path(path), problem.to_dict()
+    Path(path).write_bytes(as_file(problem.to_dict(), Path(path)))
+
+
+def as_file(content: dict[str, Any], path: Path) -> bytes:
     text = json.dumps(content, indent=1) + "\n" if path.suffix.lower() == ".json" else tomli_w.dumps(content)
-    path.write_bytes(text.encode())
+    return text.encode()
 
 
 def keyword(value: Any) -> Any:
@@ -131,8 +146,10 @@ def _with_plain_keys(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
 
 def _check_keys(content: Mapping[str, Any], known: tuple[str, ...], required: tuple[str, ...]) -> None:
     for key in content:
-        if key not in known and key in (*_KEYS, *_CLASS_KEYS):
-            raise InputError(f"{key} belongs {'above the first class' if key in _KEYS else 'in a class'}")
+        if key not in known and key in (*_KEYS, *_CLASS_KEYS, "calendar"):
+            raise InputError(
+                f"{key} belongs {'in a class' if key in _CLASS_KEYS else 'above the first class'}"
+            )
     check_keys(content, known, required)
 
 
@@ -154,7 +171,9 @@ def _switch(value: Any, key: str) -> Any:
     """In TOML, a key typed below [overbooking] or [[conditions]] falls into that table."""
     value = _tidied(value, key)
     for entry in value if isinstance(value, list) else [value]:
-        if isinstance(entry, Mapping) and (strays := [each for each in entry if each in _KEYS]):
+        if isinstance(entry, Mapping) and (
+            strays := [each for each in entry if each in (*_KEYS, "calendar")]
+        ):
             raise InputError(f"{strays[0]} belongs at the top of the file, not in {key}")
     return value
 

@@ -14,7 +14,7 @@ from .columns import booking_id, offer
 from .labels import FEWEST_BOOKINGS_A_SEASON, ask_for_season, booking_labels, names_time
 from .mean_fares import mean_fares
 from .mixtures import ask_about_mixtures
-from .records import Records, titles
+from .records import Records, one_row_each, titles
 from .seasons import seasons_in_time
 from .vocabulary import role, suggests
 
@@ -41,6 +41,7 @@ def read_bookings(rows: ClassRows) -> Records:
         if role(column.name) in ("limit", "closed"):
             warnings.warn(f"column {column.title} is not used where rows are added up", stacklevel=2)
 
+    named = one_row_each(labels, seasons)
     # A season in which only a class with no fare booked is still a season.
     seasons, rows = seasons[rows.classes >= 0], rows.keep(rows.classes >= 0)
     amounts = rows.reader.amounts(rows.amount) if rows.amount else np.ones(len(seasons))
@@ -54,7 +55,9 @@ def read_bookings(rows: ClassRows) -> Records:
     }
     if any(suggests(column.name, "length of stay") for column in spare):
         used["Length of stay"] = "not used, so each row counts in one season"
-    return Records(rows.names, fares, totals.reshape(shape), layout=BOOKINGS, used=used, are_bookings=True)
+    return Records(
+        rows.names, fares, totals.reshape(shape), layout=BOOKINGS, used=used, are_bookings=True, labels=named
+    )
 
 
 def _ask_about_amount(rows: ClassRows, spare: list[Column], seasons: Ints) -> None:

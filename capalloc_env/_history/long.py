@@ -16,7 +16,7 @@ from .columns import booking_id, with_role
 from .labels import long_labels
 from .mean_fares import mean_fares
 from .mixtures import warn_of_mixtures
-from .records import EMPTY_ADVICE, Reader, Records, titles
+from .records import EMPTY_ADVICE, Reader, Records, one_row_each, titles
 from .repeats import Rows, pooled_columns, settle_repeats
 from .seasons import seasons_in_time
 from .snapshots import stage_column
@@ -93,7 +93,8 @@ def _tally(rows: ClassRows, seasons: Ints, labels: list[Column], pooled: list[Co
     beside = f", with {evidence.title}" if evidence else f", added up over {titles(pooled)}" if pooled else ""
     used = {"Amount": amount.title + beside, "Fare": source}
     are_bookings = role(amount.name) != "demand"
-    return Records(rows.names, fares, **matrices, used=used, are_bookings=are_bookings)
+    named = one_row_each(labels, seasons)
+    return Records(rows.names, fares, **matrices, used=used, are_bookings=are_bookings, labels=named)
 
 
 def _absence(rows: ClassRows, seasons: Ints, labels: list[Column], season: int, absent: int) -> InputError:

@@ -141,9 +141,10 @@ def _complete(records: Records, missing: str) -> Records:
         raise InputError("every season has an empty cell, so none is left")
     done = f"seasons left out: {(~kept).sum():,}" if missing == "skip" else "they count as zero"
     warnings.warn(f"empty or absent amounts: {gaps.sum():,}; {done}", stacklevel=2)
+    records = records.take(np.flatnonzero(kept))
     return replace(
         records,
-        amounts=np.nan_to_num(records.amounts[kept]),
-        limits=None if records.limits is None else np.nan_to_num(records.limits[kept], nan=np.inf),
-        closed=None if records.closed is None else np.nan_to_num(records.closed[kept]),
+        amounts=np.nan_to_num(records.amounts),
+        limits=None if records.limits is None else np.nan_to_num(records.limits, nan=np.inf),
+        closed=None if records.closed is None else np.nan_to_num(records.closed),
     )

@@ -24,6 +24,7 @@ class Records:
     Attributes:
         amounts: Demand; or sales, if there are `limits` or `closed`.
         closed: 1 where the class sold all that it was offered, and otherwise 0.
+        labels: The columns that name the seasons, with a row for each.
         used: For the season, the class and so on, the words that say which column gave it.
         are_bookings: Whether the amounts are bookings, which a limit may have cut off unseen.
         reading: The sentences that tell the user all this.
@@ -38,10 +39,12 @@ class Records:
     used: dict[str, str] = field(default_factory=dict)
     are_bookings: bool = False
     reading: list[str] = field(default_factory=list)
+    labels: list[Column] = field(default_factory=list)
 
     def take(self, rows: Ints) -> "Records":
         limits, closed = (None if matrix is None else matrix[rows] for matrix in (self.limits, self.closed))
-        return replace(self, amounts=self.amounts[rows], limits=limits, closed=closed)
+        labels = [column.take(rows) for column in self.labels]
+        return replace(self, amounts=self.amounts[rows], limits=limits, closed=closed, labels=labels)
 
 
 @dataclass(frozen=True)
@@ -110,6 +113,13 @@ def _first(flags: Flags) -> list[int]:
 
 def titles(columns: list[Column]) -> str:
     return ", ".join(column.title for column in columns)
+
+
+def one_row_each(labels: list[Column], seasons: Ints) -> list[Column]:
+    """From a row for each row of the table, whose `seasons` are numbered, to one for each season."""
+    rows = np.zeros(int(seasons.max()) + 1, np.int64)
+    rows[seasons] = np.arange(len(seasons))
+    return [column.take(rows) for column in labels]
 
 
 def joint_groups(groupings: list[Any], rows: int) -> Ints:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._files.dates import date_readings, is_date, month_number
+from .._files.dates import date_readings, distinct_days, is_date, month_number
 from .._files.numbers import NO_VALUE, is_number, shown
 from .._files.table import Column
 from .._files.text import fold
@@ -56,6 +56,17 @@ def seasons_in_time(columns: Sequence[Column], rows: int, *, stated: bool) -> In
     seasons, order = number_seasons(columns, rows, stated=stated)
     seasons[order] = numbered_as_met(seasons[order])[0]
     return seasons
+
+
+def days_of(labels: Sequence[Column]) -> list[Floats]:
+    """Each row's date in days since 1970, for each different way in which the labels can be read as dates."""
+    parts = calendar_parts(list(labels))
+    if list(parts) == ["year", "month", "day"]:
+        year, month, day = (key_of(column).values for column in parts.values())
+        spelt = [f"{y:04.0f}-{m:02.0f}-{d:02.0f}" for y, m, d in zip(year, month, day, strict=True)]
+        return distinct_days(np.array(spelt, object))
+    dated = [column for column in labels if holds_dates(column)][:1]
+    return [days[column.codes] for column in dated for days in distinct_days(column.cells)]
 
 
 def calendar_parts(columns: list[Column]) -> dict[str, Column]:

@@ -10,7 +10,7 @@ from .._files.table import Column, Table
 from .._model.checks import Floats, InputError, Ints
 from .choices import BOOKINGS
 from .mixtures import ask_about_mixtures
-from .records import Reader, Records, numbered_as_met
+from .records import Reader, Records, numbered_as_met, one_row_each
 from .repeats import Rows, are_crossed, first_twins, pooled_columns, settle_repeats
 from .seasons import holds_dates, number_seasons
 from .snapshots import stage_column
@@ -21,7 +21,7 @@ _FEWEST_SUMMED = 10
 
 def by_season(reader: Reader, records: Records, labels: list[Column], spare: list[Column]) -> Records:
     """From a row of `records` for each row of the table to one for each season, in order of time."""
-    table, choices = reader.table, reader.choices
+    table, choices, records = reader.table, reader.choices, replace(records, labels=labels)
     if table.from_file and _ends_in_totals(labels, records.amounts):
         warnings.warn(f"row {table.rows[-1]} is the sum of those above it, and is left out", stacklevel=2)
         above = np.arange(len(table.rows) - 1)
@@ -62,7 +62,7 @@ def _added_up(reader: Reader, records: Records, seasons: Ints) -> Records:
     if records.limits is not None or records.closed is not None:
         raise InputError("sales with a limit or a closed column cannot be added up over several rows")
     sums = [reader.add_up(seasons, column, size) for column in records.amounts.T]
-    return replace(records, amounts=np.column_stack(sums))
+    return replace(records, amounts=np.column_stack(sums), labels=one_row_each(records.labels, seasons))
 
 
 def _warn_of_odd_label(table: Table, labels: Column) -> None:

@@ -1,7 +1,8 @@
 """Class by class: each class books in its own step, and some of those turned away buy up."""
 
+import copy
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -16,6 +17,7 @@ from .market import Info, Market
 from .table import Choices
 
 _UNLIKELY = 1e-3
+_MOST_KEPT = 2**15
 
 
 class ByClass(Market):
@@ -36,6 +38,7 @@ class ByClass(Market):
             self.control.decided_steps,
         )
         self._fares = [fare * self._unit for fare in problem.fares]
+        self._closings: dict[tuple[int, int], Floats] = {}
 
     @cached_property
     def _pmfs(self) -> list[list[Floats]]:
@@ -59,6 +62,13 @@ class ByClass(Market):
         by_class = conditions if isinstance(conditions, int) else conditions[::-1]
         rows = np.arange(classes, dtype=np.int32)[:, None] * self.control.conditions + by_class
         keys[:classes] = self._demands.many(rows, keys[:classes])
+
+    def at_fares(self, fares: Floats) -> Self:
+        """A copy to sell many seasons with, each at its own `fares[class, season]`."""
+        twin = copy.copy(self)
+        vars(twin).pop("step", None)
+        twin._fares = list(fares * self._unit)
+        return twin
 
     def sell(self, step: int, room: Any, decision: Any, cells: Any, on: Arithmetic) -> tuple[Any, Info]:
         k, smaller = self._last - step, on.smaller
@@ -142,6 +152,13 @@ class ByClass(Market):
         return np.minimum(willing, np.maximum(room - self._limit, 0))
 
     def _closing(self, k: int, condition: int) -> Floats:
+        closing = self._closings.get((k, condition))
+        closing = self._work_out_closing(k, condition) if closing is None else closing
+        if closing.size <= _MOST_KEPT:
+            self._closings[k, condition] = closing
+        return closing
+
+    def _work_out_closing(self, k: int, condition: int) -> Floats:
         """T[o, b] = P(D ≥ o, and b would buy up). It is row o + 1 with one more trial, plus P(D = o)."""
         pmf, chance, size = self._pmfs[k][condition], self._buy_up[k], self.control.seats + 1
         if not chance:

@@ -1,7 +1,6 @@
 """Departure, with overbooking: who fails to show, and who is denied a seat."""
 
-from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -27,19 +26,21 @@ class Departure:
             no_shows=bookings - shows, denied=denied, revenue=info["revenue"] - self.denied_cost * denied
         )
 
-    @cached_property
+    @property
     def expected_denied(self) -> Floats:
         """E[(bookings − no-shows − capacity)⁺], by the room at departure."""
-        absent = np.arange(self._seats + 1)
-        by_bookings = [
-            masses @ np.maximum(bookings - absent - self._capacity, 0)
-            for bookings, masses in enumerate(self._masses())
-        ]
-        return np.array(by_bookings[::-1])
+        return _expected_denied(self._capacity, self._seats, self.no_show)
 
     @cached_property
     def _no_shows(self) -> Quantiles:
-        return Quantiles(self._masses())
+        return Quantiles(binomials(self._seats, self.no_show, self._seats))
 
-    def _masses(self) -> Iterator[Floats]:
-        return binomials(self._seats, self.no_show, self._seats)
+
+@lru_cache(maxsize=64)  # All seasons of a calendar have the same.
+def _expected_denied(capacity: int, seats: int, no_show: float) -> Floats:
+    absent = np.arange(seats + 1)
+    by_bookings = [
+        masses @ np.maximum(bookings - absent - capacity, 0)
+        for bookings, masses in enumerate(binomials(seats, no_show, seats))
+    ]
+    return np.array(by_bookings[::-1])

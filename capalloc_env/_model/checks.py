@@ -6,6 +6,7 @@ import math
 import numbers
 import warnings
 from collections.abc import Collection, Iterable, Mapping
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -14,13 +15,18 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
+KEPT_WARNINGS: ContextVar[list[str] | None] = ContextVar("kept_warnings", default=None)
+
 
 class InputError(ValueError):
     """Bad input. The message names the cause and, where there is one, the place."""
 
 
 def warn(message: str) -> None:
-    """From the first line outside this package, which is the user's own."""
+    """From the first line outside this package, which is the user's own. A run keeps its own instead."""
+    if (kept := KEPT_WARNINGS.get()) is not None:
+        kept.append(message)
+        return
     depth, frame = 1, inspect.currentframe()
     while frame and frame.f_globals.get("__name__", "").startswith("capalloc_env."):
         depth, frame = depth + 1, frame.f_back

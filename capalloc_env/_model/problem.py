@@ -12,7 +12,7 @@ from .cabin import MAX_CLASSES, Cabin, count_points, fares_fall
 from .checks import Floats, InputError, as_list, non_negative, unknown
 from .demand import Demand, Poisson
 from .fitness import check_fitness
-from .scaling import Averaged, as_entry, reach, scaled_pmf
+from .scaling import Averaged, Multiplied, as_entry, reach, scaled, scaled_pmf
 from .switches import MAX_MONEY, Switches, checked_switches
 
 # Format 2 adds the switches. A problem that uses none is saved as format 1, which every release reads.
@@ -80,7 +80,7 @@ class Problem:
             non_negative(fare, f"the fare of {label}", MAX_MONEY)
             for fare, label in zip(fares, labels, strict=True)
         ]
-        order = class_order(prices, arrival)
+        self._listed_at = order = class_order(prices, arrival)
         self._switches = switches = checked_switches(
             labels,
             order,
@@ -227,9 +227,13 @@ class Problem:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data in the layout of a problem file, which `load_problem` takes back."""
-        switches, scales = self._switches.keywords(), self._switches.scales.T.tolist()
+        return self._entries(self._switches.scales.T.tolist(), self._reaches)
+
+    def _entries(self, scales: list[list[float]], reaches: list[int]) -> dict[str, Any]:
+        """Each class's demand is written so as to hold under each of its `scales`, up to its reach."""
+        switches = self._switches.keywords()
         classes = [
-            {"name": name, "fare": fare, "demand": as_entry(demand, scales[k], self.unit, self._reaches[k])}
+            {"name": name, "fare": fare, "demand": as_entry(demand, scales[k], self.unit, reaches[k])}
             | _those_set(buy_up=switches["buy_up"][k], booking_curve=switches["booking_curves"][k])
             for k, (name, fare, demand) in enumerate(zip(self.names, self.fares, self._demands, strict=True))
         ]
@@ -287,6 +291,14 @@ def own_pmf(problem: Problem, k: int, condition: int) -> Floats:
         scale = problem._switches.scales[condition, k]
         pmf = scaled_pmf(problem._demands[k], scale, problem.unit, problem._reaches[k])
     return _checked_pmf(pmf, problem.names[k])
+
+
+def with_scales(problem: Problem, scales: Floats) -> Problem:
+    """The problem with each class's demand scaled, class 1 first. A condition's own scale multiplies this."""
+    if conditions := problem.conditions:
+        return problem.replace(conditions=[each | {"scale": scales * each["scale"]} for each in conditions])
+    demands = map(with_known_shape, problem.demands)
+    return problem.replace(demands=list(map(scaled, demands, scales.tolist())))
 
 
 def require_textbook(problem: Problem, who: str) -> None:
@@ -360,6 +372,6 @@ def _checked_pmf(pmf: Floats, name: str) -> Floats:
 
 def _checked_demand(value: Any, label: str) -> Demand:
     try:
-        return value if isinstance(value, Averaged) else as_demand(value)
+        return value if isinstance(value, Averaged | Multiplied) else as_demand(value)
     except InputError as error:
         raise InputError(f"the demand of {label}: {error}") from None

@@ -1,4 +1,4 @@
-"""A class's demand under each condition, and beyond the capacity."""
+"""A class's demand under a scale, such as a condition's or a season's, and beyond the capacity."""
 
 import math
 from collections.abc import Sequence
@@ -15,19 +15,40 @@ MAX_DEMAND = 50_000
 _NEGLIGIBLE = 1e-12
 
 
-def scaled_pmf(demand: Demand, scale: float, unit: float, points: int) -> Floats:
+def scaled(demand: Demand, scale: float) -> Demand:
     """`scale` multiplies the mean of a Poisson or a negative binomial, and otherwise the amount itself."""
     if scale == 1:
-        return demand.pmf(unit, points)
+        return demand
     if scale < _NEGLIGIBLE:
-        return np.eye(1, points + 1).ravel()
+        return Poisson(mean=0)
     if isinstance(demand, Poisson):
-        return Poisson(mean=demand.mean * scale).pmf(unit, points)
+        return Poisson(mean=demand.mean * scale)
     if isinstance(demand, NegativeBinomial) and demand.sd:
         # The shape r stays, and the variance is mean + mean² / r.
         variance = scale * demand.mean + scale**2 * (demand.sd**2 - demand.mean)
-        return NegativeBinomial(mean=demand.mean * scale, sd=math.sqrt(variance)).pmf(unit, points)
-    return demand.pmf(unit / scale, points)
+        return NegativeBinomial(mean=demand.mean * scale, sd=math.sqrt(variance))
+    return Multiplied(demand, scale)
+
+
+def scaled_pmf(demand: Demand, scale: float, unit: float, points: int) -> Floats:
+    return scaled(demand, scale).pmf(unit, points)
+
+
+@dataclass(frozen=True, eq=False)
+class Multiplied:
+    """A demand whose amount is multiplied by `scale`."""
+
+    demand: Demand
+    scale: float
+
+    def pmf(self, unit: float, points: int) -> Floats:
+        return self.demand.pmf(unit / self.scale, points)
+
+    def expected(self) -> float:
+        return self.demand.expected() * self.scale
+
+    def to_dict(self, unit: float, points: int) -> dict[str, Any]:
+        return table_entry(self.pmf(unit, points), unit)
 
 
 @dataclass(frozen=True, eq=False)
