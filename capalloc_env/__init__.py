@@ -4,11 +4,14 @@ Importing the package registers its Gymnasium ids, such as `CapacityAllocation-v
 """
 
 from . import theory
+from ._calendars.calendar import Calendar
+from ._calendars.loading import load_calendar, save_calendar
 from ._envs.register import make_sb3_vec_env
 from ._envs.register import register_envs as _register_envs
 from ._files.problem_file import save_problem
 from ._fitting.fit import Fit, fit
-from ._grading.score import Score, evaluate
+from ._grading.evaluate import evaluate
+from ._grading.score import Score
 from ._grading.simulate import WithMemory, simulate
 from ._grading.solution import Solution, solve
 from ._grading.tabulate import tabulate
@@ -27,6 +30,7 @@ from .harness import Results, bench, load_results
 __all__ = [
     "SCENARIOS",
     "BudgetError",
+    "Calendar",
     "Fit",
     "InputError",
     "Learner",
@@ -42,12 +46,14 @@ __all__ = [
     "compare",
     "evaluate",
     "fit",
+    "load_calendar",
     "load_problem",
     "load_results",
     "make_learner",
     "make_sb3_vec_env",
     "random_problem",
     "report",
+    "save_calendar",
     "save_problem",
     "simulate",
     "solve",

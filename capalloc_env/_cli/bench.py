@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from .._calendars.calendar import Calendar
 from .._harness.bench import Workers, execute
 from .._harness.fingerprint import digest
 from .._harness.job import Job, versions
@@ -15,6 +16,7 @@ from .._harness.plan import find_suite, plan
 from .._learning.task import VIEWS
 from .._model.checks import InputError
 from .._report import report as write_report
+from .._report.wording import HINDSIGHT
 from ..harness import Results, Run
 from .learners import parse_learners
 from .terminal import JsonFlag, progress_bar, say, say_json, say_table, tell
@@ -24,10 +26,10 @@ Many = list[str] | None
 
 def bench(
     suite: Annotated[
-        str, typer.Option(help="quick, full, hard or requests. It supplies whatever is not given below.")
+        str, typer.Option(help="quick, full, hard, requests or changing. It supplies what is not given.")
     ] = "quick",
     problem: Annotated[
-        Many, typer.Option(help="A scenario's name or a problem file. Repeat for more.")
+        Many, typer.Option(help="A scenario, or a problem's or calendar's file. Repeat for more.")
     ] = None,
     learner: Annotated[
         Many, typer.Option(help="A learner's name, or module:Class. NAME=... renames it. Repeat for more.")
@@ -113,7 +115,11 @@ def _default_folder(planned: list[Job]) -> Path:
     """The same command, with any number of seeds, finds its folder again. Any other change gets a new one."""
     problems = {job.problem_name: job.problem for job in planned}
     learners = {job.learner_name: job.identity for job in planned}
+    budgets = {
+        job.problem_name: job.identity["budget"] for job in planned if isinstance(job.problem, Calendar)
+    }
     content = [{name: problem.to_dict() for name, problem in problems.items()}, learners, versions()]
+    content += [budgets] * bool(budgets)
     return Path("capalloc-results", digest(content)[:8])
 
 
@@ -127,13 +133,17 @@ def _say_scores(results: Results) -> None:
             by_learner.values(),
             key=lambda runs: (_is_unpaid(runs), -fmean(run.final.revenue_ratio for run in runs)),
         )
-        say(f"\n{problem}")
+        source = results.problems[problem]
+        say(f"\n{problem}" + (f". {HINDSIGHT}" if isinstance(source, Calendar) and source.is_replay else ""))
         headers = ["learner", "revenue ratio", "gap closed", "seasons", "seeds", "saw"]
         say_table(headers, map(_score_row, ranked), text=(0, 5))
-    if finished:
+    on_calendars = {isinstance(results.problems[problem], Calendar) for problem in finished}
+    if False in on_calendars:
         estimated = any(run.checkpoints and run.final.interval for run in results.runs)
         note = " ~ marks an estimate by simulation, with its 95% margin." if estimated else ""
         say(f"\nMeans over seeds of each final policy's exact expected revenue, against the optimum's.{note}")
+    if True in on_calendars:
+        say("\nOn a calendar: means over seeds of what was earned on the way, against each season's optimum.")
 
 
 def _score_row(runs: list[Run]) -> list[object]:
@@ -143,13 +153,14 @@ def _score_row(runs: list[Run]) -> list[object]:
     if margins := [(final.interval[1] - final.interval[0]) / 2 for final in finals if final.interval]:
         ratio = f"~{ratio} ± {hypot(*margins) / len(finals):.5f}"
     seasons = f"{fmean(final.seasons for final in finals):,.0f}"
+    saw = VIEWS[runs[0].sees] + "; trained beforehand" * runs[0].pretrained
     return [
         runs[0].learner,
         ratio,
-        f"{fmean(gaps):.1%}" if gaps else "-",
+        f"{fmean(gaps):z.1%}" if gaps else "-",
         seasons,
         len(runs),
-        "not ranked: it spent no season" if _is_unpaid(runs) else VIEWS[runs[0].sees],
+        "not ranked: it spent no season" if _is_unpaid(runs) else saw,
     ]
 
 

@@ -3,26 +3,32 @@
 import inspect
 from typing import Any
 
+from .._calendars.loading import load_calendar
 from .._harness.fingerprint import fingerprint
 from .._learning.registry import installed, make_learner
 from .._learning.task import VIEWS
 from .._model.checks import InputError
-from .._scenarios import ALL_SCENARIOS, load_problem
+from .._model.problem import Problem
+from .._scenarios import ALL_SCENARIOS, CALENDARS, load_problem
 from .terminal import JsonFlag, amount, say, say_json, say_table, tell
 
 
 def catalogue(as_json: JsonFlag = False) -> None:
     """List the scenarios and the installed learners. The JSON has each learner's settings too."""
-    scenarios = [_scenario(name) for name in ALL_SCENARIOS]
+    scenarios = [_scenario(name, load_problem(name)) for name in ALL_SCENARIOS]
+    calendars = [_calendar(name) for name in CALENDARS]
     learners = sorted(
         filter(None, map(_learner, installed())), key=lambda row: list(VIEWS).index(row["sees"])
     )
     if as_json:
-        say_json({"scenarios": scenarios, "learners": learners})
+        say_json({"scenarios": scenarios, "calendars": calendars, "learners": learners})
         return
     rows = ([row["name"], row["classes"], amount(row["capacity"]), row["description"]] for row in scenarios)
     say_table(["scenario", "classes", "capacity", "about"], rows, text=(0, 3))
     say("\nrandom-<seed>, random-hard-<seed> and random-requests-<seed> are seeded random problems.\n")
+    rows = ([row["name"], row["seasons"], amount(row["capacity"]), row["description"]] for row in calendars)
+    say_table(["calendar", "seasons", "capacity", "about"], rows, text=(0, 3))
+    say("\nrandom-calendar-<seed> is a seeded random calendar.\n")
     rows = ([row["name"], VIEWS[row["sees"]], row["description"]] for row in learners)
     say_table(["learner", "sees", "about"], rows, text=(0, 1, 2))
     for reason in dict.fromkeys(row["unavailable"] for row in learners if row["unavailable"]):
@@ -30,8 +36,12 @@ def catalogue(as_json: JsonFlag = False) -> None:
         say(f"\nNot available: {names}. Each says that {reason}")
 
 
-def _scenario(name: str) -> dict[str, Any]:
-    problem = load_problem(name)
+def _calendar(name: str) -> dict[str, Any]:
+    calendar = load_calendar(name)
+    return _scenario(name, calendar.problem) | {"seasons": len(calendar)}
+
+
+def _scenario(name: str, problem: Problem) -> dict[str, Any]:
     return {
         "name": name,
         "classes": len(problem.fares),

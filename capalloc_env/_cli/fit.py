@@ -8,8 +8,8 @@ from typing import Annotated, Any
 import typer
 
 from .._files.problem_file import save_problem
-from .._fitting.backtest import FEWEST_SEASONS, Backtest
 from .._fitting import fit as fitting
+from .._fitting.backtest import FEWEST_SEASONS, Backtest
 from .._model.checks import InputError
 from .learners import parse_learners
 from .terminal import JsonFlag, amount, say, say_json, say_table, tell

@@ -39,11 +39,11 @@ def report(
     if as_json:
         say_json({"report": str(page), **comparison})
     else:
-        _say_summary(comparison)
+        _say_summary(field, comparison)
         say(f"Report: {page}")
 
 
-def _say_summary(comparison: Comparison) -> None:
+def _say_summary(field: Field, comparison: Comparison) -> None:
     table = tables.leaderboard(comparison)
     if table.rows:
         # The intervals are on the page; a terminal has no room for them.
@@ -54,6 +54,7 @@ def _say_summary(comparison: Comparison) -> None:
         say_table(headers, rows, text=(1,))
         horizon = count(comparison["leaderboard"][0]["horizon"], "season")
         say(f"\nInterquartile means over {tables.extent(comparison)}.")
-        say(f"Regret is the revenue given up in {horizon}, in seasons' worth of optimal revenue.\n")
+        regret = f"Regret is the revenue given up in {horizon}, in seasons' worth of optimal revenue."
+        say(f"{tables.LOSS_ON_CALENDARS if field.on_calendars else regret}\n")
     for paragraph in (*comparison["findings"], *comparison["notes"]):
         say(f"{paragraph}\n")

@@ -1,6 +1,5 @@
 """`capalloc solve`."""
 
-import textwrap
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -8,21 +7,22 @@ from typing import Annotated, Any
 
 import typer
 
+from .._calendars.calendar import Calendar
+from .._calendars.loading import load_either
 from .._grading.solution import Solution
 from .._grading.solution import solve as find_optimum
 from .._model.checks import InputError
 from .._model.problem import Problem, switches_of
 from .._report import portrait_tables, wording
 from .._report.portraits import TOO_LARGE, Gallery, Portrait, can_portray, policy_of
-from .._scenarios import load_problem
 from .._theory.textbook_emsr import textbook_emsr
 from ..harness import Run, bench
-from .terminal import JsonFlag, ProblemArgument, amount, say, say_json, say_table, tell
+from .solve_calendar import show_calendar
+from .terminal import JsonFlag, ProblemArgument, amount, say, say_json, say_paragraph, say_table, tell
 
 _HEURISTICS = ("emsr-b", "emsr-a", "ball-queyranne", "accept-all")
 _HEURISTICS_BEYOND_THE_TEXTBOOK = ("emsr-b-adjusted", "textbook", "emsr-b", "accept-all")
 _KEYS = ("protection_levels", "expected_revenue", "revenue_ratio", "gap_closed")
-_LINE_LENGTH = 100
 _WHY_FORMULAS_DIFFER = (
     "A formula is the textbook's closed form for normal demand, unrounded. The level can differ, because its "
     "exact convolution counts demand below zero as zero and stops at the capacity."
@@ -40,10 +40,12 @@ def solve(
         typer.Option(help="For a table of classes in CSV or xlsx; or in place of the problem's own."),
     ] = None,
 ) -> None:
-    """Print the optimal policy beside the heuristics, and what each of them earns and sells."""
+    """Print the optimal policy beside the heuristics, and what each earns. On a calendar, over time."""
     if plot and (plot.suffix.lower() not in (".png", ".pdf") or plot.is_dir()):
         raise InputError(f"--plot needs a file whose name ends in .png or .pdf, not {plot}")
-    loaded = load_problem(problem, capacity=capacity)
+    if isinstance(loaded := load_either(problem, capacity), Calendar):
+        show_calendar(loaded, problem, plot, as_json)
+        return
     if plot and not can_portray(loaded):
         raise InputError(f"the problem is too large for --plot. {TOO_LARGE}")
     best, is_textbook = find_optimum(loaded), not switches_of(loaded).broken_assumptions
@@ -115,7 +117,7 @@ def _say_levels(problem: Problem, best: Solution, runs: list[Run]) -> None:
     say_table(headers, zip(*columns, strict=True))
     if closed_forms:
         say()
-        _say_paragraph(_WHY_FORMULAS_DIFFER)
+        say_paragraph(_WHY_FORMULAS_DIFFER)
 
 
 def _say_decisions(problem: Problem, best: Solution, gallery: Gallery | None) -> None:
@@ -124,7 +126,7 @@ def _say_decisions(problem: Problem, best: Solution, gallery: Gallery | None) ->
             f"{name} = {amount(each)}" for name, each in zip(problem.names, amounts, strict=True)
         )
 
-    _say_paragraph(f"{wording.market(problem)} Fares: {by_class(problem.fares)}.")
+    say_paragraph(f"{wording.market(problem)} Fares: {by_class(problem.fares)}.")
     if best.booking_limits is None:
         say("No fixed protection levels describe the optimum. --json gives all of it, and --plot draws it.")
     else:
@@ -151,16 +153,12 @@ def _say_scores(best: Solution, runs: list[Run]) -> None:
 def _say_sheets(sheets: list[portrait_tables.Sheet], portraits: dict[str, Portrait]) -> None:
     """Under the caption that they share, and with a column for each policy, as a terminal is narrow."""
     say()
-    _say_paragraph(sheets[0].caption)
+    say_paragraph(sheets[0].caption)
     for sheet in sheets:
         if sheet.columns:
             say()
             rows = zip(sheet.columns, *map(sheet.cells, portraits.values()), strict=True)
             say_table([sheet.corner, *portraits], rows)
-
-
-def _say_paragraph(text: str) -> None:
-    say(textwrap.fill(text, _LINE_LENGTH, break_on_hyphens=False))
 
 
 def _everyone(gallery: Gallery) -> dict[str, Portrait]:

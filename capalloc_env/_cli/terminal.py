@@ -2,6 +2,7 @@
 
 import json
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Annotated, Any
@@ -18,7 +19,7 @@ from .._files.text import printable
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON in place of text.")]
 ProblemArgument = Annotated[str, typer.Argument(help="A scenario's name, or a TOML or JSON problem file.")]
 
-_WIDTH_IN_A_FILE = 200
+_WIDTH_IN_A_FILE, _LINE_LENGTH = 200, 100
 
 
 def plain(text: object) -> str:
@@ -29,6 +30,10 @@ def plain(text: object) -> str:
 def say(text: object = "") -> None:
     """A line of the result."""
     print(plain(text))
+
+
+def say_paragraph(text: str) -> None:
+    say(textwrap.fill(text, _LINE_LENGTH, break_on_hyphens=False))
 
 
 def tell(text: object) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._markets.control import Move
 from .._markets.luck import MANY, Luck
-from .._markets.market import Info
+from .._markets.market import Info, Market
 from .._model.checks import Ints
 from .codec import Codec, Observation
 from .render import render
@@ -29,9 +29,14 @@ class Batch:
         # Like luck, in 32 bits: NumPy compares those, and turns them into floats, several at a time.
         self._full: Any = np.full(self.size, codec.seats, dtype=np.int32)
         self.room = self._full.copy()
-        blank = self._market.blank_info(codec.shows_demand)
-        self._kinds = {key: float if isinstance(zero, float) else np.int32 for key, zero in blank.items()}
+        self.reward_scale: Any = codec.reward_scale
+        self._kinds: dict[str, Any] = {}
+        self._learn_keys(self._market)
         self._moves: deque[tuple[Ints, Info]] = deque(maxlen=self._steps)
+
+    def _learn_keys(self, market: Market) -> None:
+        blank = market.blank_info(self._codec.shows_demand)
+        self._kinds |= {key: float if isinstance(zero, float) else np.int32 for key, zero in blank.items()}
 
     def restart(self, mask: Mask | None = None) -> None:
         if mask is None or mask.all():
@@ -62,7 +67,7 @@ class Batch:
 
     def sell(self, actions: Any, *, record: bool) -> Info:
         """Take a step in each season that has not ended. Returns the columns of `info`."""
-        decisions, step = self._codec.decide_many(actions, self.room).astype(self.room.dtype), self.step
+        decisions, step = self._decide(actions).astype(self.room.dtype), self.step
         if not isinstance(step, int):
             columns = self._sell_apart(step, decisions)
         else:
@@ -92,6 +97,9 @@ class Batch:
             (int(decisions[index]), {key: column[index].item() for key, column in columns.items()})
             for decisions, columns in list(self._moves)[max(len(self._moves) - steps, 0) :]
         ]
+
+    def _decide(self, actions: Any) -> Ints:
+        return self._codec.decide_many(actions, self.room)
 
     def _step(self, step: int, room: Ints, decisions: Ints, cells: Any) -> tuple[Ints, Info]:
         room, columns = self._market.step(step, room, decisions, cells, MANY)

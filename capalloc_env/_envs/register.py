@@ -34,6 +34,12 @@ def register_envs() -> None:
     gym.register(
         "CapacityAllocationFamily-v0", "capalloc_env.envs:CapacityAllocationFamilyEnv", order_enforce=False
     )
+    gym.register(
+        "CapacityAllocationCalendar-v0",
+        entry_point="capalloc_env.envs:CapacityAllocationCalendarEnv",
+        vector_entry_point="capalloc_env.envs:CapacityAllocationCalendarVectorEnv",
+        order_enforce=False,
+    )
 
 
 def make_sb3_vec_env(
@@ -43,12 +49,18 @@ def make_sb3_vec_env(
     seed: int | None = None,
     **options: Any,
 ) -> "VecEnv":
-    """A native Stable-Baselines3 `VecEnv`. `options` are those of `CapacityAllocationEnv`."""
+    """A native Stable-Baselines3 `VecEnv`. `options` are those of `CapacityAllocationEnv`.
+
+    With `calendars=` in place of a problem, they are those of `CapacityAllocationCalendarEnv`.
+    """
     if find_spec("stable_baselines3") is None:
         raise ModuleNotFoundError(f"cannot make a VecEnv: {NEEDS_RL_EXTRA}")
-    from .sb3 import CapacityAllocationVecEnv
+    from .sb3 import CapacityAllocationCalendarVecEnv, CapacityAllocationVecEnv
 
-    envs = CapacityAllocationVecEnv(problem, num_envs, **options)
+    if "calendars" in options:
+        envs: VecEnv = CapacityAllocationCalendarVecEnv(options.pop("calendars"), num_envs, **options)
+    else:
+        envs = CapacityAllocationVecEnv(problem, num_envs, **options)
     if seed is not None:
         envs.seed(whole(seed, "seed", 0))
     return envs

@@ -8,11 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._calendars.calendar import Calendar
 from .._markets.control import Control, Move
 
 RENDER_MODES = ("ansi", "rgb_array")
 
 _BAR_WIDTH = 50
+_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _SYMBOLS = string.digits[1:] + string.ascii_lowercase
 _BLOCKS = "▁▂▃▄▅▆▇█"
 _HEIGHT, _WIDTH, _MARGIN, _STRIP = 240, 480, 12, 20
@@ -54,6 +56,23 @@ def render(mode: str | None, control: Control, moves: Sequence[Move], condition:
     sales = [(step, *sale) for step, move in enumerate(moves) for sale in control.sales_of(step, move[1])]
     scene = _Scene(control, moves, condition, sales)
     return _text(scene) if mode == "ansi" else _pixels(scene)
+
+
+def with_date(frame: Any, calendar: Calendar, season: int) -> Any:
+    """Text gets a first line. Pixels get a dash for each weekday, and below a bar of the seasons gone."""
+    days = calendar._columns.days
+    day = None if days is None else np.datetime64(int(days[season]), "D").item()
+    if isinstance(frame, str):
+        features = [f"{_printable(name)} {values[season]:g}" for name, values in calendar.features.items()]
+        dated = [f"{_WEEKDAYS[day.weekday()]} {day}"] if day else []
+        return f"{', '.join([f'season {season} of {len(calendar)}', *dated, *features])}\n{frame}"
+    for weekday in range(7 if day else 0):
+        x = _WIDTH - _MARGIN - (7 - weekday) * _MARGIN
+        frame[3 : _MARGIN - 3, x + 2 : x + _MARGIN] = _INK if day and weekday == day.weekday() else _EMPTY
+    bar = frame[-_MARGIN + 4 : -4, _MARGIN:-_MARGIN]
+    bar[:] = _EMPTY
+    bar[:, : math.ceil(bar.shape[1] * (season + 1) / len(calendar))] = _INK
+    return frame
 
 
 def _text(scene: _Scene) -> str:

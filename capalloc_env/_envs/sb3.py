@@ -9,12 +9,11 @@ import numpy as np
 from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvIndices, VecEnvStepReturn
 
 from .._model.checks import InputError
-from .._scenarios import ProblemLike
-from .batch import Batch
+from .calendar.envs import CalendarShell
 from .codec import Codec, Observation
 from .render import RENDER_MODES
 from .seasons import Seasons
-from .shell import Sealed, Shell, warn_of_unknown
+from .shell import Shell
 
 
 class CapacityAllocationVecEnv(Shell, VecEnv):
@@ -24,7 +23,7 @@ class CapacityAllocationVecEnv(Shell, VecEnv):
     """
 
     def __init__(
-        self, problem: ProblemLike | Sealed, num_envs: int, *, render_mode: str | None = None, **options: Any
+        self, problem: Any, num_envs: int, *, render_mode: str | None = None, **options: Any
     ) -> None:
         self._open(problem, num_envs, render_mode, **options)
         self.num_envs = self._batch.size
@@ -35,7 +34,7 @@ class CapacityAllocationVecEnv(Shell, VecEnv):
     def reset(self) -> Observation:
         if self._seeds[0] is not None:
             self._follow(np.random.default_rng(self._seeds[0]))
-        warn_of_unknown({key: None for options in self._options for key in options})
+        self._start(self._seeds[0] is not None, {key: each[key] for each in self._options for key in each})
         self._reset_seeds()
         self._reset_options()
         self.reset_infos = [self._blank_info.copy() for _ in range(self.num_envs)]
@@ -50,7 +49,7 @@ class CapacityAllocationVecEnv(Shell, VecEnv):
         if batch.step == self._codec.steps:
             self._restart()
         columns = batch.sell(self._actions, record=self.render_mode is not None)
-        rewards, ended = columns["revenue"] * self._codec.reward_scale, batch.ended()
+        rewards, ended = columns["revenue"] * batch.reward_scale, batch.ended()
         self._returns += rewards
         infos: list[dict[str, Any]] = [{"TimeLimit.truncated": False} for _ in range(self.num_envs)]
         for key, column in columns.items():
@@ -68,7 +67,7 @@ class CapacityAllocationVecEnv(Shell, VecEnv):
 
     def _load(self, codec: Codec, seasons: Seasons) -> None:
         super()._load(codec, seasons)
-        self._batch = Batch(seasons, codec)
+        self._batch = self._batch_of(codec, seasons)
         self._follow(np.random.default_rng())
 
     def get_images(self) -> Sequence[Any]:
@@ -108,6 +107,10 @@ class CapacityAllocationVecEnv(Shell, VecEnv):
         self, wrapper_class: type[gym.Wrapper[Any, Any, Any, Any]], indices: Any = None
     ) -> list[bool]:
         return [False for _ in self._get_indices(indices)]
+
+
+class CapacityAllocationCalendarVecEnv(CalendarShell, CapacityAllocationVecEnv):
+    """The same on calendars, with each environment on one of its own."""
 
 
 def _add(infos: list[dict[str, Any]], key: str, values: Any) -> None:

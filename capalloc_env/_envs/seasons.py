@@ -1,8 +1,11 @@
 """When an environment is dealt its seasons."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
+from .._calendars.calendar import Calendar
 from .._markets.luck import Luck
 from .._markets.market import Market
 from .._markets.stream import SeasonStream
@@ -25,9 +28,12 @@ class Seasons:
     Attributes:
         luck: A row for each slot. It may be shared, so it must not be written to.
         watched: Whether `record` is to hear of each decision.
+        calendars, which, numbers: If it deals calendars: for each slot, which of them, and the season in it.
+        one_seller: Whether the slots hold successive seasons of one seller, and not each a seller's own.
     """
 
-    watched = False
+    watched = one_seller = False
+    calendars: Sequence[Calendar] = ()
 
     def __init__(self, market: Market, size: int) -> None:
         self.market, self.size = market, whole(size, "num_envs", 1, MAX_ENVS)
@@ -37,6 +43,7 @@ class Seasons:
                 f"the limit of num_envs for this problem is {_MAX_LUCK // market.cells:,}"
             )
         self.luck: Luck = np.broadcast_to(np.int32(0), (self.size, market.cells))
+        self.which, self.numbers = np.zeros((2, self.size), np.int64)
         self._own_luck: Luck | None = None
         self._stream: SeasonStream
 
@@ -44,6 +51,9 @@ class Seasons:
         """Deal the seasons of this generator from now on. Says whether it will."""
         self._stream = SeasonStream(self.market, rng)
         return True
+
+    def start_over(self, calendar: Calendar | None = None) -> None:
+        """If it deals calendars, start one at the next reset."""
 
     def open(self, slots: Mask | None = None) -> None:
         """At a reset."""

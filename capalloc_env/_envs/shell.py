@@ -16,12 +16,11 @@ from .._markets.control import Control
 from .._markets.market import Market
 from .._model.checks import InputError, unknown
 from .._model.problem import Problem
-from .._scenarios import ProblemLike, load_problem
+from .._scenarios import load_problem
+from .batch import Batch
 from .codec import Codec
 from .render import RENDER_MODES
 from .seasons import Seasons
-
-_OPTIONS = ("continuous", "action_levels", "scale_reward", "feedback")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -37,21 +36,32 @@ class Shell:
 
     render_mode: str | None
     _spec: EnvSpec | None = None
+    _keywords: tuple[str, ...] = ("problem", "continuous", "action_levels", "scale_reward", "feedback")
 
-    def _open(
-        self, problem: ProblemLike | Sealed, size: int, render_mode: str | None, **options: Any
-    ) -> None:
+    def _open(self, given: Any, size: int, render_mode: str | None, **options: Any) -> None:
         if render_mode is not None and render_mode not in RENDER_MODES:
             raise InputError(unknown("render_mode", render_mode, RENDER_MODES))
-        for key in options.keys() - _OPTIONS:
-            raise InputError(unknown("option", key, ["problem", *_OPTIONS, "render_mode"]))
-        self.render_mode = render_mode
-        self._sealed = isinstance(problem, Sealed)
-        if not isinstance(problem, Sealed):
-            problem = Sealed(market_of(load_problem(problem)), Seasons)
-        codec = Codec(problem.market.control, **options)
-        self._blank_info = problem.market.blank_info(codec.shows_demand)
-        self._load(codec, problem.seasons(problem.market, size))
+        for key in options.keys() - self._keywords[1:]:
+            raise InputError(unknown("option", key, [*self._keywords, "render_mode"]))
+        self.render_mode, self._sealed = render_mode, isinstance(given, Sealed)
+        codec, seasons = self._sell(given, size, options)
+        self._blank_info = seasons.market.blank_info(codec.shows_demand)
+        self._load(codec, seasons)
+
+    def _sell(self, given: Any, size: int, options: dict[str, Any]) -> tuple[Codec, Seasons]:
+        source = given if isinstance(given, Sealed) else Sealed(market_of(load_problem(given)), Seasons)
+        return Codec(source.market.control, **options), source.seasons(source.market, size)
+
+    def _batch_of(self, codec: Any, seasons: Seasons) -> Batch:
+        return Batch(seasons, codec)
+
+    def _own_seasons(self) -> Seasons:
+        """For a copy that is to spend no task's budget."""
+        return Seasons(self._market, self._seasons.size)
+
+    def _start(self, seeded: bool, options: Mapping[str, Any] | None) -> None:
+        """At a reset of a vector."""
+        warn_of_unknown(options, ["reset_mask"])
 
     def _load(self, codec: Codec, seasons: Seasons) -> None:
         """Sell these seasons from the next reset on."""
@@ -81,9 +91,12 @@ class Shell:
     @property
     def problem(self) -> Problem:
         """The problem that this environment simulates."""
+        self._refuse_if_sealed()
+        return self._market.problem
+
+    def _refuse_if_sealed(self) -> None:
         if self._sealed:
             raise AttributeError("a learner that sees only its sales may not read the problem")
-        return self._market.problem
 
     @property
     def spec(self) -> EnvSpec | None:

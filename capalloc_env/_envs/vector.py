@@ -10,11 +10,10 @@ from gymnasium.vector.utils import batch_space
 from .._markets.market import Info
 from .._model.checks import Floats, InputError, whole
 from .._scenarios import ProblemLike
-from .batch import Batch
 from .codec import Codec, Observation
 from .render import RENDER_MODES
 from .seasons import Mask, Seasons
-from .shell import Sealed, Shell, warn_of_unknown
+from .shell import Sealed, Shell
 
 _AUTORESET_MODES = (AutoresetMode.NEXT_STEP, AutoresetMode.SAME_STEP)
 
@@ -65,12 +64,12 @@ class CapacityAllocationVectorEnv(Shell, VectorEnv[Observation, Any, Any]):
     def reset(
         self, *, seed: int | list[int] | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, Info]:
-        warn_of_unknown(options, ["reset_mask"])
         mask = (options or {}).get("reset_mask")
         if mask is not None and (np.shape(mask) != (self.num_envs,) or np.asarray(mask).dtype != bool):
             raise InputError(f"reset_mask must be a boolean array of shape ({self.num_envs},)")
         super().reset(seed=self._one_seed(seed))
         self._follow(self.np_random)
+        self._start(seed is not None, options)
         mask = np.asarray(mask) if self._started and mask is not None else self._everyone
         self._batch.restart(mask)
         self._started = True
@@ -94,15 +93,11 @@ class CapacityAllocationVectorEnv(Shell, VectorEnv[Observation, Any, Any]):
                 self._info_of_reset(self._everyone),
             )
         waiting = None if in_step else batch.ended()
-        columns = batch.sell(actions, record=self.render_mode is not None)
+        columns, scale = batch.sell(actions, record=self.render_mode is not None), batch.reward_scale
         if waiting is not None:
             batch.restart(waiting)
         observations, ended = batch.observe(), batch.ended()
-        rewards = (
-            columns["revenue"].copy()
-            if self._codec.reward_scale == 1
-            else columns["revenue"] * self._codec.reward_scale
-        )
+        rewards = columns["revenue"] * scale
         if self._same_step and (batch.step == self._codec.steps if in_step else ended.any()):
             info = self._restart_at_once(observations, columns, ended)
             return batch.observe(), rewards, ended, never, info
@@ -138,7 +133,7 @@ class CapacityAllocationVectorEnv(Shell, VectorEnv[Observation, Any, Any]):
 
     def _load(self, codec: Codec, seasons: Seasons) -> None:
         super()._load(codec, seasons)
-        self._batch = Batch(seasons, codec)
+        self._batch = self._batch_of(codec, seasons)
 
 
 def _masked(columns: Info, mask: Mask) -> Info:

@@ -19,6 +19,7 @@ class Actor:
     Attributes:
         is_model: Whether it has `predict`.
         memory: The state that `predict` last returned.
+        starting: Whether the next step is an episode's first, for all or for each.
     """
 
     def __init__(self, policy: Any, space: Any, stochastic: bool) -> None:
@@ -26,7 +27,8 @@ class Actor:
             policy = policy.__self__
         self.policy, self.space, self.stochastic = policy, space, stochastic
         self.is_model = hasattr(policy, "predict")
-        self.memory, self._starting = None, True
+        self.memory = None
+        self.starting: Any = True
         self._keywords = _keywords_of(policy.predict) if self.is_model else set()
         self.takes_masks = "action_masks" in self._keywords
         self._network = getattr(policy, "policy", policy)
@@ -35,13 +37,13 @@ class Actor:
 
     def start(self) -> None:
         """Before a batch of seasons, of which it remembers nothing yet."""
-        self.memory, self._starting = None, True
+        self.memory, self.starting = None, True
         if hasattr(self.policy, "reset"):
             self.policy.reset()
 
     def act(self, seen: Any, count: int, rng: np.random.Generator) -> Any:
         """The actions for the next step of `count` seasons."""
-        starts, self._starting = np.full(count, self._starting), False
+        starts, self.starting = np.full(count, self.starting), False
         gives_chances = not self.is_model or (hasattr(self._network, "get_distribution") and not self.recurs)
         if self.stochastic and gives_chances and isinstance(self.space, gym.spaces.Discrete):
             below = np.cumsum(self.chances(seen, count), axis=1)[:, :-1]

@@ -1,6 +1,6 @@
 """What lies behind a policy's score, exactly: what it sells, and where it loses."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -77,21 +77,42 @@ def losses(grader: Grader, plan: Plan) -> Floats:
     return np.maximum(lost, 0)
 
 
-def losses_of_play(grader: Grader, luck: Luck, decisions: Ints) -> Floats:
+def losses_of_play(
+    grader: Grader, luck: Luck, decisions: Ints, seller: Market | None = None, finisher: Plan | None = None
+) -> Floats:
     """For each season, the sum of V*(s) − Q*(s, a) over `decisions[step, season]`. Its mean is R* − R.
 
-    A season that was cut short also loses all that was still to be earned.
+    A season that was cut short also loses all that was still to be earned, unless a `finisher` sells on.
+    `seller` is the market that sold them, if that is not the grader's own.
     """
     market, best = grader.market, grader.best_values
+    rest = market.values_along(finisher) if finisher and (decisions == UNTAKEN).any() else None
     lost, selling = np.zeros(len(luck)), np.ones(len(luck), dtype=bool)
-    for step, conditions, rooms in market.states(luck, np.maximum(decisions, 0)):
-        worth, taken = np.zeros(len(luck)), decisions[step] != UNTAKEN
+    for step, conditions, rooms in (seller or market).states(luck, np.maximum(decisions, 0)):
+        worth, taken = (
+            rest[step][conditions, rooms] if rest else np.zeros(len(luck)),
+            decisions[step] != UNTAKEN,
+        )
         for condition, following in enumerate(market.conditions.expect(best[step + 1])):
             if (some := taken & (conditions == condition)).any():
                 worth[some] = market.worth_of(step, condition, following, rooms[some], decisions[step, some])
         loss = best[step][conditions, rooms] - worth
         lost, selling = lost + np.where(selling & (abs(loss) > TIE * grader.best), loss, 0), taken
     return lost
+
+
+def levels_in_play(market: Market, plan: Plan, season: Callable[[], Luck]) -> list[int]:
+    """A plan's protection levels, from p_0 if it counts. A table's are those that it takes in one season."""
+    control, floors, rng = market.control, [], np.random.default_rng(0) if plan.chances is not None else None
+    if plan.levels is not None:
+        return market.cabin.from_p0(plan.levels)[control.steps - control.decided_steps :]
+
+    def decide(step: int, conditions: Ints, rooms: Ints) -> Ints:
+        floors.append(plan.decide(step, conditions, rooms, rng))
+        return np.asarray(floors[-1])
+
+    market.play(decide, season())
+    return [int(floor[0]) - control.limit for floor in floors[: control.decided_steps][::-1]]
 
 
 def losses_by_stage(grader: Grader, plan: Plan) -> dict[str, list[float]]:

@@ -10,7 +10,6 @@ from typing import Any
 import cloudpickle
 from gymnasium.vector import SyncVectorEnv, VectorEnv
 
-from .._envs.seasons import Seasons
 from .layers import MOVES, all_layers, in_each_member, is_base, is_recorder, is_remote, stack_of
 
 
@@ -30,7 +29,7 @@ def copy_of(env: Any) -> Any:
             twins[id(layer)] = object.__new__(type(layer))
             kept.append(layer)
         if is_base(layer):
-            twins[id(layer._seasons)] = Seasons(layer._market, layer._seasons.size)
+            twins[id(layer._seasons)] = layer._own_seasons()
         # Stable-Baselines3's: a monitor's file, and a wrapper's list of its own class's members.
         if "results_writer" in own:
             twins[id(own["results_writer"])] = None

@@ -1,6 +1,8 @@
 """Making sure that a model is graded in the environment that it was trained for."""
 
+from collections.abc import Callable
 from contextlib import suppress
+from copy import deepcopy
 from typing import Any
 
 import gymnasium as gym
@@ -12,7 +14,8 @@ from .._model.problem import Problem
 from .actor import Actor
 from .layers import all_layers, is_normalizer, space_of, stack_of
 from .outline import outline_of
-from .translation import Translation, random_actions
+from .playing import Playing
+from .translation import Translation, alike, random_actions, rows_of
 from .wrappers import Wrapped
 
 _MASKED_SEASONS = 50
@@ -24,32 +27,30 @@ def pair_up(
     """With the fault, if random actions show that the wrappers do more than translate."""
     wrapped = Wrapped(env, problem)
     actor, fault = Actor(act, space_of(env, "action_space"), stochastic), wrapped.fault()
-    _check_spaces(actor, wrapped, translates=not fault)
-    held = actor.policy.get_env() if hasattr(actor.policy, "get_env") else None
-    if held is not None and held is not env:
-        _compare(held, wrapped, actor, translates=not fault)
+    check_spaces(actor, env, None if fault else wrapped)
+    held = check_training(
+        actor, env, (lambda each: wrapped.rehearsal(np.random.default_rng(0), each)) if fault else None
+    )
+    if held is not None and not fault:
+        _compare(held, wrapped, actor)
     if actor.takes_masks and any(_is_masked(each, problem) for each in (env, held) if each is not None):
         raise InputError(
             "the model acts under action masks, which an environment gives only for the state that it is in. "
             "Pass a function that works them out from the observations: "
             "lambda seen: model.predict(seen, action_masks=masks_for(seen), deterministic=True)[0]"
         )
-    for layer in filter(is_normalizer, stack_of(env)):
-        if getattr(layer.obs_rms, "count", 1) < 1 and layer.training and getattr(act, "num_timesteps", 0):
-            warn("the model is trained, but this VecNormalize is new. Load the one that was saved with it")
     return wrapped, actor, fault
 
 
-def _check_spaces(actor: Actor, wrapped: Wrapped, translates: bool) -> None:
+def check_spaces(actor: Actor, env: Any, translated: Wrapped | None = None) -> None:
     """A model's observations and actions mean something else in other spaces than its own."""
-    bare = Translation(wrapped.codec, [])
     for verb, name in (("acts in", "action_space"), ("observes", "observation_space")):
-        own, offered = getattr(actor.policy, name, None), space_of(wrapped.env, name)
+        own, offered = getattr(actor.policy, name, None), space_of(env, name)
         if not isinstance(own, gym.Space) or _same_space(own, offered):
             continue
         # A wrapper such as `ClipAction` declares another space, and changes nothing.
-        if translates and own == getattr(wrapped.codec, name)():
-            ours = wrapped.translation
+        if translated and own == getattr(translated.codec, name)():
+            ours, bare = translated.translation, Translation(translated.codec, [])
             if ours.acts_as(bare, own) if name == "action_space" else ours.observes_as(bare):
                 continue
         raise InputError(
@@ -63,20 +64,55 @@ def _same_space(one: Any, other: Any) -> bool:
     return np.array_equal([one.low, one.high], [other.low, other.high]) if boxes else bool(one == other)
 
 
-def _compare(held: Any, given: Wrapped, actor: Actor, translates: bool) -> None:
-    """The model's own environment must show it the same, and read its actions alike."""
-    if any(map(is_normalizer, stack_of(held))) and not any(map(is_normalizer, stack_of(given.env))):
+def check_training(actor: Actor, env: Any, play: Callable[[Any], Playing[Any]] | None) -> Any:
+    """The model's own environment, if it has another. With `play`, a season is played in a copy of each."""
+    held = actor.policy.get_env() if hasattr(actor.policy, "get_env") else None
+    if held is None or held is env:
+        for layer in filter(is_normalizer, stack_of(env)):
+            is_new = getattr(layer.obs_rms, "count", 1) < 1 and layer.training
+            if is_new and getattr(actor.policy, "num_timesteps", 0):
+                warn(
+                    "the model is trained, but this VecNormalize is new. Load the one that was saved with it"
+                )
+        return None
+    if any(map(is_normalizer, stack_of(held))) and not any(map(is_normalizer, stack_of(env))):
         raise _other_training("VecNormalize, which this environment lacks")
-    ours = given.translation if translates else Translation.of(given.env, given.codec, False)
-    theirs, fault = Translation.of(held, given.codec, False), None
+    if play and not _play_alike(play, held, env):
+        warn(
+            "on the same customers and actions, the environment that the model was trained in shows it other "
+            "observations than this one: their wrappers or statistics differ. For its score there, pass "
+            "model.get_env()"
+        )
+    return held
+
+
+def _play_alike(play: Callable[[Any], Playing[Any]], *envs: Any) -> bool:
+    """Through a first season, in each one's first slot. One that cannot be played, as when closed, may."""
+    with suppress(Exception):
+        copies = list(map(play, envs))
+        steps = copies[0].dealers[0].market.control.steps
+        actions = random_actions(copies[0].action_space, steps - 1, np.random.default_rng(0))
+        paths = [
+            [
+                deepcopy(each.reset()),
+                *(deepcopy(each.step(np.repeat([a], each.size, axis=0))[0]) for a in actions),
+            ]
+            for each in copies
+        ]
+        return all(alike(rows_of(one)[0], rows_of(other)[0]) for one, other in zip(*paths, strict=True))
+    return True
+
+
+def _compare(held: Any, given: Wrapped, actor: Actor) -> None:
+    """The model's own environment must show it the same, and read its actions alike."""
+    ours, theirs, fault = given.translation, Translation.of(held, given.codec, False), None
     try:
         trained = Wrapped(held, given.problem if isinstance(given.codec, FlightCodec) else None)
     except Exception:  # It is closed by now, or of another kind, so only its VecNormalize can be compared.
         ours = Translation.of(given.env, given.codec, False)
     else:
-        if set(trained.outline.names) - set(given.outline.names) or translates:
-            fault = trained.fault() if trained.outline.unknown != given.outline.unknown else None
-            theirs = Translation.of(held, given.codec, translates and trained.applies)
+        fault = trained.fault() if trained.outline.unknown != given.outline.unknown else None
+        theirs = Translation.of(held, given.codec, trained.applies)
     if fault:
         warn(f"the model was trained where {fault}. For its score there, pass model.get_env() to simulate()")
     elif not ours.observes_as(theirs):

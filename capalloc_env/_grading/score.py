@@ -12,9 +12,8 @@ from .._markets import market_of
 from .._markets.market import TIE, Market
 from .._markets.table import Plan, PolicyTable
 from .._model.cabin import fares_fall
-from .._model.checks import Floats, InputError, warn
+from .._model.checks import Floats, InputError
 from .._model.problem import Problem
-from .._scenarios import ProblemLike, load_problem
 from .solution import Solution
 
 _CLEARLY_BETTER = 1e-4
@@ -25,7 +24,8 @@ class Score:
     """How good a policy is.
 
     Attributes:
-        expected_revenue: R, for one season. With overbooking it is net of the cost of passengers denied.
+        expected_revenue: R, for one season; on a calendar, the mean over its seasons. With overbooking it is
+            net of the cost of passengers denied.
         revenue_ratio: R / R*, and 1 where there is nothing to earn.
         gap_closed: (R − R_accept-all) / (R* − R_accept-all), never clipped. None where accepting
             everyone is optimal.
@@ -39,19 +39,6 @@ class Score:
 
 
 Policy = Sequence[float] | ArrayLike | PolicyTable | Solution
-
-
-def evaluate(problem: ProblemLike, policy: Policy) -> Score:
-    """The exact score of protection levels (class 1 first), of a table from `tabulate`, or of a `Solution`.
-
-    Levels are rounded to the nearest lattice point and capped at capacity. The M levels p_1..p_M never
-    overbook; with overbooking, p_0..p_M are taken too, and may go down to −limit.
-    """
-    grader = Grader(load_problem(problem))
-    score = grader.grade(policy)
-    if doubt := grader.doubt_of_order(policy):
-        warn(doubt)
-    return score
 
 
 def plan_of(market: Market, policy: Any) -> Plan:
@@ -85,8 +72,19 @@ class Grader:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.market = problem, market_of(problem)
         self.cabin = self.market.cabin
-        self.best_plan, self.best = self.market.optimum()
         self.accepting = self.market.control.plan_of_levels([0] * (self.cabin.classes - 1))
+
+    @cached_property
+    def _optimum(self) -> tuple[Plan, float]:
+        return self.market.optimum()
+
+    @property
+    def best_plan(self) -> Plan:
+        return self._optimum[0]
+
+    @property
+    def best(self) -> float:
+        return self._optimum[1]
 
     @cached_property
     def accept_all(self) -> float:
@@ -113,15 +111,18 @@ class Grader:
         )
 
     def score(self, revenue: float, margin: float | None = None) -> Score:
-        """The score of an expected revenue that is exact, or else known to within ± `margin`."""
-        if revenue < 0 and not self.best:
-            raise InputError(f"the policy loses {-revenue:g} where nothing can be earned, so it has no ratio")
-        gap = self.best - self.accept_all
-        ratio = revenue / self.best if self.best else 1.0
-        spread = margin / self.best if margin and self.best else 0.0
-        return Score(
-            expected_revenue=revenue,
-            revenue_ratio=ratio,
-            gap_closed=(revenue - self.accept_all) / gap if gap > TIE * self.best else None,
-            interval=None if margin is None else (ratio - spread, ratio + spread),
-        )
+        return score_of(revenue, self.best, self.accept_all, margin)
+
+
+def score_of(revenue: float, best: float, accept_all: float, margin: float | None) -> Score:
+    """The score of an expected revenue that is exact, or else known to within ± `margin`."""
+    if revenue < 0 and not best:
+        raise InputError(f"the policy loses {-revenue:g} where nothing can be earned, so it has no ratio")
+    ratio = revenue / best if best else 1.0
+    spread = margin / best if margin and best else 0.0
+    return Score(
+        expected_revenue=revenue,
+        revenue_ratio=ratio,
+        gap_closed=(revenue - accept_all) / (best - accept_all) if best - accept_all > TIE * best else None,
+        interval=None if margin is None else (ratio - spread, ratio + spread),
+    )

@@ -6,16 +6,22 @@ from typing import Any
 
 import numpy as np
 
+from .._calendars.calendar import Calendar
+from .._calendars.loading import CalendarLike, load_either
 from .._model.checks import Floats, InputError, Ints, whole
-from .._scenarios import ProblemLike, load_problem
+from .._scenarios import ProblemLike
 from .actor import Actor
 from .breakdown import losses_of_play
 from .pairing import pair_up
+from .passes import play_passes
 from .rehearsal import UnfairError
 from .score import Grader, Score
+from .season_graders import SeasonGraders
 from .statistics import mean_and_margin
 from .translation import Translation
 from .wrappers import Wrapped
+
+_MOST_PASSES = 2**16
 
 
 @dataclass(frozen=True)
@@ -27,7 +33,8 @@ class WithMemory:
             given to `simulate`.
         act: Anything with Stable-Baselines3's `predict`, which is handed back its `state`; or a function
             from a batch of observations to a batch of actions. It is called once for each step of a batch
-            of seasons. If it has a `reset()` method, that is called before each batch.
+            of seasons. If it has a `reset()` method, that is called before each batch; on a calendar,
+            before each batch of passes through it.
     """
 
     env: Any
@@ -35,7 +42,7 @@ class WithMemory:
 
 
 def simulate(
-    problem: ProblemLike,
+    problem: ProblemLike | CalendarLike,
     policy: WithMemory,
     *,
     seasons: int = 20_000,
@@ -46,9 +53,28 @@ def simulate(
 
     With `stochastic`, a model samples its actions, and with discrete actions a function gives probabilities
     as it does for `tabulate`. A recurrent model or one in a Box draws from torch's generator, not by `seed`.
+
+    A calendar is played from start to end, as many times as make `seasons`, and at least twice.
     """
     rng = np.random.default_rng(whole(seed, "seed", 0))
-    return estimate(Grader(load_problem(problem)), policy, rng, seasons, seasons, stochastic)
+    if not isinstance(policy, WithMemory):
+        raise InputError("simulate() takes WithMemory(env, act). Levels and tables are graded by evaluate()")
+    whole(seasons, "seasons", 2)
+    if isinstance(loaded := load_either(problem), Calendar):
+        return _on_calendar(loaded, policy, rng, max(math.ceil(seasons / len(loaded)), 2), stochastic)
+    return estimate(Grader(loaded), policy, rng, seasons, seasons, stochastic)
+
+
+def _on_calendar(
+    calendar: Calendar, policy: WithMemory, rng: np.random.Generator, passes: int, stochastic: bool
+) -> Score:
+    graders, seasons = SeasonGraders(calendar), range(len(calendar))
+    whole(passes, "seasons / the calendar's length", 2, _MOST_PASSES)
+    luck, decisions = play_passes(calendar, seasons, policy.env, policy.act, passes, rng, stochastic)
+    losses = np.array(
+        [losses_of_play(graders.solved(t), luck[t], decisions[t], graders.market) for t in seasons]
+    )
+    return graders.score(losses.mean(axis=1), mean_and_margin(losses.mean(axis=0))[1])
 
 
 def estimate(
@@ -59,9 +85,6 @@ def estimate(
     seasons_through_wrappers: int,
     stochastic: bool = False,
 ) -> Score:
-    if not isinstance(policy, WithMemory):
-        raise InputError("simulate() takes WithMemory(env, act). Levels and tables are graded by evaluate()")
-    whole(seasons, "seasons", 2)
     wrapped, actor, fault = pair_up(policy.env, policy.act, grader.problem, stochastic)
     if not fault:
         losses = _beside_the_optimum(grader, actor, wrapped.translation, seasons, rng)

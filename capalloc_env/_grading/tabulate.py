@@ -57,7 +57,8 @@ def tabulate(
     raise InputError(
         f"{fault}, in a way that no table can follow. simulate() plays through any wrappers. "
         "tabulate() applies an ObservationWrapper or ActionWrapper without memory or chance, such as a "
-        "NormalizeObservation with update_running_mean = False"
+        "NormalizeObservation with update_running_mean = False. If the environments of a vector differ in "
+        "theirs, as in their statistics, pass one of them"
     )
 
 

@@ -74,8 +74,10 @@ class Wrapped:
     def translation(self) -> Translation:
         return Translation.of(self.env, self.codec, self.applies)
 
-    def rehearsal(self, rng: np.random.Generator) -> Rehearsal:
-        return Rehearsal(self.env, self.codec, market_of(self.problem) if self.problem else None, rng)
+    def rehearsal(self, rng: np.random.Generator, other: Any = None) -> Rehearsal:
+        """Of this environment, or of another on the same seasons."""
+        market = market_of(self.problem) if self.problem else None
+        return Rehearsal(self.env if other is None else other, self.codec, market, rng)
 
     def fault(self, actor: Actor | None = None) -> str | None:
         """What a wrapper does beyond the translation, as random actions or else the actor's show it."""
@@ -95,7 +97,8 @@ class Wrapped:
         if cleared.doubt and actor:
             warn(
                 f"{self.suspects} could not be checked, as no copy could be played ({cleared.doubt}). "
-                "The grade is right only if no wrapper has memory, or changes a step in `step` itself"
+                "If it changes an action or an observation in `step`, or has memory, this grade is wrong. "
+                "Let it be copied, as by opening its file only while it writes, or pass what it wraps"
             )
         return None
 

@@ -7,9 +7,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from .._calendars.calendar import Calendar
 from .._model.checks import InputError, non_negative, positive, warn, whole
 from . import store
-from .fingerprint import ignoring_own_writes
+from .fingerprint import ignoring_own_writes, released_code
 from .job import Job, versions
 from .plan import plan
 from .results import Results, Run
@@ -36,11 +37,11 @@ def bench(
     """Run every learner on every problem with every seed.
 
     Args:
-        problems: What `load_problem` takes: one, a list, or a mapping from names to them.
+        problems: What `load_problem` or `load_calendar` takes: one, a list, or a mapping from names to them.
         learners: What `make_learner` takes: one, a list, or a mapping from names to them.
-        suite: "quick", "full", "hard" or "requests". It supplies whichever of problems, learners, seasons and
-            seeds is None.
-        seasons: Every learner's budget.
+        suite: "quick", "full", "hard", "requests" or "changing". It supplies whichever of problems, learners,
+            seasons and seeds is None.
+        seasons: Every learner's budget. On a calendar it is at most the calendar's length.
         seeds: How many seeds, counted from 0, or the seeds themselves.
         jobs: The number of local processes.
         scheduler: The address of a Dask scheduler, to use in place of local processes.
@@ -123,6 +124,9 @@ def _refuse_changes(planned: list[Job], earlier: Results, done: list[Run]) -> No
     """One name in one folder means one thing."""
     problems = {job.problem_name: job.problem for job in planned}
     identities = {job.learner_name: job.identity for job in planned}
+    budgets = {
+        (job.learner_name, _calendar(job.problem_name, problems)): job.identity["budget"] for job in planned
+    }
     advice = "Choose another folder, or give it another name"
     for name in {run.problem for run in done} & problems.keys():
         if problems[name] != earlier.problems[name]:
@@ -130,17 +134,26 @@ def _refuse_changes(planned: list[Job], earlier: Results, done: list[Run]) -> No
                 f"{earlier.folder} holds results for a different problem called {name!r}. {advice}"
             )
     unchecked: set[str] = set()
+    old = {run.learner for run in done if run.contents is None and run.code}
+    learners = {job.learner_name: job.learner for job in planned}
+    released = {name: released_code(learners[name]) for name in old & learners.keys()}
     for run in done:
-        for field, now in identities.get(run.learner, {}).items():
+        budget = budgets.get((run.learner, _calendar(run.problem, earlier.problems)), run.budget)
+        for field, now in (identities.get(run.learner, {}) | {"budget": budget}).items():
             if (before := getattr(run, field)) is None and field == "contents":
                 unchecked |= {f"{name} of {run.learner!r}" for name in now}
-            elif before != now:
+            elif before != now and not (field == "code" and before and before == released.get(run.learner)):
                 change = _describe_change(field, before, now)
                 raise InputError(
                     f"{earlier.folder} holds results for {run.learner!r} with {change}. {advice}"
                 )
     if unchecked:
         warn(f"the folder's earlier runs do not record what was inside {', '.join(sorted(unchecked))}")
+
+
+def _calendar(name: str, problems: dict[str, Any]) -> str | None:
+    """A learner has one budget for all plain problems, and one for each calendar."""
+    return name if isinstance(problems[name], Calendar) else None
 
 
 def _describe_change(field: str, before: Any, now: Any) -> str:

@@ -1,5 +1,6 @@
 """Telling whether a learner is still the one that made some results."""
 
+import dis
 import hashlib
 import inspect
 import json
@@ -9,6 +10,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import fields, is_dataclass
+from itertools import pairwise
 from types import CodeType, FunctionType
 from typing import Any
 
@@ -20,6 +22,10 @@ from .._learning.homes import home_of, inside, is_library
 
 # These show all that they are, or hold only what chance and the clock put there.
 _NOT_OPENED = (bytes, complex, np.random.Generator, np.random.RandomState, random.Random, gym.Env, Shell)
+_LOADS, _ADDING = (
+    ("LOAD_GLOBAL", "LOAD_DEREF", "LOAD_ATTR"),
+    ("append", "extend", "add", "write", "info", "debug"),
+)
 # From a variable, and a digest of what runs in this process have left in it, to what it held before them.
 _BEFORE_THE_RUNS: dict[tuple[str, str], Any] = {}
 
@@ -36,6 +42,20 @@ def public_name(thing: Any) -> str:
 def fingerprint(learner: Any) -> dict[str, Any]:
     """A `Run`'s `code`, `settings` and `contents`. Stored results hold them, so they must never change."""
     return _fingerprint(learner, {})
+
+
+def released_code(learner: Any) -> str:
+    """`code` as version 0.2 had it, which also counted a global that only shares an attribute's name."""
+    with inside(home_of(learner)):
+        return digest(_ReleasedWalk(type(learner).__module__, {}).describe(type(learner)))
+
+
+def variables_read(learner: Any) -> dict[str, str]:
+    """Digests of the globals and class attributes that its code reads, and does not merely add to."""
+    walk = _DeepWalk(type(learner).__module__, {})
+    if not is_library(type(learner).__module__):
+        walk.describe(type(learner))
+    return {name: each for name, each in walk.digests.items() if name.rpartition(".")[2] in walk.read}
 
 
 @contextmanager
@@ -112,6 +132,7 @@ class _Walk:
         self._home, self._variables = home, variables
         self._seen: set[int] = set()
         self.digests: dict[str, str] = {}
+        self.read: set[str] = set()
 
     def describe(self, value: Any, name: str = "") -> Any:
         value = value.fget if isinstance(value, property) else getattr(value, "__func__", value)
@@ -125,6 +146,10 @@ class _Walk:
             return public_name(value)
         self._seen.add(id(value))
         if inspect.isfunction(value):
+            steps = pairwise(_instructions(value.__code__))
+            self.read |= {
+                one.argval for one, then in steps if one.opname in _LOADS and then.argval not in _ADDING
+            }
             named = {name: self.describe(each, name) for name, each in self._named_by(value)}
             defaults = self.data([value.__defaults__, value.__kwdefaults__], value.__qualname__)
             return [_bytecode(value.__code__), defaults, named]
@@ -151,6 +176,9 @@ class _Walk:
     def _opaque(self, value: Any) -> Any:
         return _outside(value)
 
+    def _globals(self, code: CodeType) -> set[str]:
+        return {each.argval for each in _instructions(code) if each.opname.endswith(("_GLOBAL", "LOAD_NAME"))}
+
     def _is_own(self, module_name: str) -> bool:
         return module_name == self._home or not is_library(module_name)
 
@@ -159,10 +187,17 @@ class _Walk:
         for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
             with suppress(ValueError):  # The variable has no value yet.
                 yield name, cell.cell_contents
-        for name in (name for name in names if name in scope and not name.startswith("__")):
+        for name in sorted(
+            name for name in self._globals(function.__code__) & scope.keys() if name[:2] != "__"
+        ):
             yield name, scope[name]
             if inspect.ismodule(module := scope[name]) and self._is_own(module.__name__):
                 yield from ((f"{name}.{part}", vars(module)[part]) for part in names if part in vars(module))
+
+
+class _ReleasedWalk(_Walk):
+    def _globals(self, code: CodeType) -> set[str]:
+        return _names(code)
 
 
 class _DeepWalk(_Walk):
@@ -195,6 +230,12 @@ class _DeepWalk(_Walk):
 
 def _names(code: CodeType) -> set[str]:
     return set(code.co_names).union(*(_names(inner) for inner in code.co_consts if inspect.iscode(inner)))
+
+
+def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
+    yield from dis.get_instructions(code)
+    for inner in filter(inspect.iscode, code.co_consts):
+        yield from _instructions(inner)
 
 
 def _bytecode(code: CodeType) -> list[Any]:

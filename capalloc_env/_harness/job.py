@@ -7,6 +7,7 @@ from functools import cache
 from importlib import metadata
 from typing import Any
 
+from .._calendars.calendar import Calendar
 from .._learning.homes import Home, home_of
 from .._learning.learner import Learner
 from .._model.problem import Problem
@@ -19,7 +20,7 @@ _PACKAGES = ("capalloc-env", "numpy", "scipy", "gymnasium", "stable-baselines3",
 @dataclass(frozen=True)
 class Job:
     problem_name: str
-    problem: Problem
+    problem: Problem | Calendar
     learner_name: str
     learner: Learner
     identity: dict[str, Any]
@@ -35,12 +36,18 @@ class Job:
 
     def as_run(self, **outcome: Any) -> Run:
         return Run(
-            self.problem_name, self.learner_name, self.seed, **self.identity, **outcome, versions=versions()
+            self.problem_name,
+            self.learner_name,
+            self.seed,
+            **self.identity,
+            **outcome,
+            pretrained=bool(self.learner.pretrained),
+            versions=versions(),
         )
 
 
 def identify(learner: Learner, budget: int) -> dict[str, Any]:
-    """The fields of a `Run` that must agree among all runs of one learner."""
+    """The fields of a `Run` that must agree among all runs of one learner. A calendar has its own budget."""
     return {
         "sees": learner.sees,
         "budget": budget,

@@ -6,9 +6,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from .._calendars.calendar import Calendar
+from .._calendars.loading import load_either
 from .._learning.registry import default_name, make_learner
 from .._model.checks import InputError, unknown, whole
-from .._scenarios import HARD, REQUESTS, SCENARIOS, load_problem
+from .._scenarios import CALENDARS, HARD, REQUESTS, SCENARIOS
 from .job import Job, identify
 
 MAX_SEASONS = 10**9
@@ -17,7 +19,7 @@ MAX_RUNS = 1_000_000
 
 @dataclass(frozen=True)
 class Suite:
-    """`seasons=None` gives each learner its own default budget."""
+    """`seasons=None` gives each learner its own default budget, and each calendar its length."""
 
     problems: tuple[str, ...]
     learners: tuple[str, ...]
@@ -36,11 +38,16 @@ _REQUEST_LEARNERS = (
     *("optimal", "textbook", "accept-all", "best-fixed", "emsr-b", "emsr-b-adjusted", "fitted-dp"),
     *("q-learning", "ppo", "a2c", "dqn"),
 )
+_CALENDAR_LEARNERS = (
+    *("optimal", "emsr-b", "accept-all", "sampled", "van-ryzin-mcgill", "kaplan-meier", "fitted-dp", "ppo"),
+    *("van-ryzin-mcgill-tracking", "emsr-b-window", "forecast-dp", "ppo-pretrained"),
+)
 SUITES = {
     "quick": Suite(("talluri-close", "gallego-poisson"), _QUICK_LEARNERS, seeds=5, seasons=None),
     "full": Suite(SCENARIOS, _QUICK_LEARNERS + _MORE_LEARNERS, seeds=15, seasons=20_000),
     "hard": Suite(HARD, _HARD_LEARNERS, seeds=15, seasons=20_000),
     "requests": Suite(REQUESTS, _REQUEST_LEARNERS, seeds=10, seasons=5000),
+    "changing": Suite(CALENDARS, _CALENDAR_LEARNERS, seeds=5, seasons=None),
 }
 
 
@@ -54,8 +61,14 @@ def plan(problems: Any, learners: Any, suite: str, seasons: int | None, seeds: A
     """Every job, seed by seed, so that a benchmark cut short is still balanced. None means the suite's."""
     defaults = find_suite(suite)
     is_one_problem = isinstance(problems, Mapping) and {"capacity", "classes"} & problems.keys()
-    given = [problems] if is_one_problem else defaults.problems if problems is None else problems
-    loaded = {name: load_problem(source) for name, source in _named(given, "problem", _problem_name).items()}
+    given = (
+        [problems]
+        if is_one_problem or isinstance(problems, Calendar)
+        else defaults.problems
+        if problems is None
+        else problems
+    )
+    loaded = {name: load_either(source) for name, source in _named(given, "problem", _problem_name).items()}
     sources = _named(
         defaults.learners if learners is None else learners, "learner", lambda x, _: default_name(x)
     )
@@ -67,8 +80,17 @@ def plan(problems: Any, learners: Any, suite: str, seasons: int | None, seeds: A
         )
         for name, learner in made.items()
     }
+    lengths = {name: len(each) for name, each in loaded.items() if isinstance(each, Calendar)}
+    budgets = {name: {"budget": min(length, seasons or length)} for name, length in lengths.items()}
     return [
-        Job(problem_name, problem, learner_name, learner, identities[learner_name], seed)
+        Job(
+            problem_name,
+            problem,
+            learner_name,
+            learner,
+            identities[learner_name] | budgets.get(problem_name, {}),
+            seed,
+        )
         for seed in _seeds(defaults.seeds if seeds is None else seeds, len(loaded) * len(made))
         for problem_name, problem in loaded.items()
         for learner_name, learner in made.items()

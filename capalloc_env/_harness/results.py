@@ -4,17 +4,17 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
+from .._calendars.calendar import Calendar
 from .._grading.score import plan_of
 from .._learning.task import Sees
 from .._markets import market_of
 from .._markets.table import PolicyTable
 from .._model.checks import InputError, unknown
-from .._model.problem import Problem
 
 
 @dataclass(frozen=True)
 class Checkpoint:
-    """A learner's policy after some seasons, graded.
+    """A learner's policy after some seasons, graded. On a calendar, what it earned over those seasons.
 
     Attributes:
         seasons: The seasons spent so far.
@@ -23,6 +23,7 @@ class Checkpoint:
         protection_levels: None where no levels describe the policy. Those that overbook start at p_0.
         regret: The optimum's revenue minus the learner's over those seasons, on the same demand. A season
             that the learner looked at but did not sell is sold by its policy at the checkpoint before.
+            On a calendar it is the sum of the seasons' expected losses.
         seconds: Wall time spent learning so far, without the grading.
     """
 
@@ -51,6 +52,11 @@ class Run:
         warnings: What the learner did that makes its scores easy to misread.
         contents: By name, digests of what `code` and `settings` see only from outside: objects, functions and
             classes. None in a run from a version that kept none.
+        spent: The seasons that the learner spent. None in a run from a version that did not say.
+        pretrained: Whether the learner was trained beforehand.
+        losses, optima, levels: On a calendar, for each season: the expected loss, the optimum's expected
+            revenue, and the protection levels. Where no levels describe the policy, they are those that it
+            took on the way.
     """
 
     problem: str
@@ -69,6 +75,11 @@ class Run:
     versions: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     contents: dict[str, str] | None = None
+    spent: int | None = None
+    pretrained: bool = False
+    losses: list[float] | None = field(default=None, repr=False)
+    optima: list[float] | None = field(default=None, repr=False)
+    levels: list[list[float]] | None = field(default=None, repr=False)
 
     @property
     def key(self) -> tuple[str, str, int]:
@@ -87,7 +98,9 @@ class Run:
     @property
     def _unpaid(self) -> bool:
         """Whether it is to learn from seasons, yet spent none: whatever it knows came free."""
-        return self.sees in ("sales", "demand") and self.status == "done" and not self.final.seasons
+        if self.sees not in ("sales", "demand") or self.status != "done" or self.pretrained:
+            return False
+        return not (self.spent if self.losses else self.final.seasons)
 
     def seasons_to_close(self, share: float) -> int | None:
         """The first checkpoint from which `gap_closed` stays at or above `share`; None if there is none."""
@@ -101,9 +114,9 @@ class Run:
 
 @dataclass(frozen=True)
 class Results:
-    """The runs of a benchmark, the problems that they ran on by name, and the folder that holds them."""
+    """The runs of a benchmark, their problems or calendars by name, and the folder that holds them."""
 
-    problems: dict[str, Problem]
+    problems: dict[str, Any]
     runs: list[Run] = field(repr=False)
     folder: Path | None = None
 
@@ -142,5 +155,7 @@ class Results:
             return PolicyTable(**runs[0].table)
         if runs[0].final.protection_levels is None:
             raise InputError(f"the policy of {learner!r} has memory, so no table of it is kept")
-        market = market_of(self.problems[problem])
+        market = (
+            source._market if isinstance(source := self.problems[problem], Calendar) else market_of(source)
+        )
         return market.control.table_of_plan(plan_of(market, runs[0].final.protection_levels))

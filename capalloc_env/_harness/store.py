@@ -13,16 +13,18 @@ from typing import Any
 from filelock import FileLock, Timeout
 from pydantic import TypeAdapter, ValidationError
 
-from .._files.problem_file import problem_from_mapping
+from .._calendars.calendar import Calendar
+from .._calendars.loading import from_mapping
 from .._files.whole import write_whole
 from .._model.checks import InputError, describe_invalid
-from .._model.problem import Problem, switches_of
-from .._scenarios import ALL_SCENARIOS
+from .._model.problem import Problem
+from .._scenarios import ALL_SCENARIOS, CALENDARS
 from .fingerprint import digest
 from .results import Results, Run
 
-# Format 2 adds problems with switches, and their policies. A folder stays at 1 until it is given one.
-FORMATS = (1, 2)
+# Format 2 adds problems with switches, and their policies. Format 3 adds calendars, and the `losses`,
+# `optima` and `levels` of their runs. A folder has the lowest format that holds it.
+FORMATS = (1, 2, 3)
 _MARKER = "results.json"
 _LOCK = ".lock"
 
@@ -47,11 +49,12 @@ def load_results(folder: str | PathLike[str]) -> Results:
     return collect(problems, runs, folder)
 
 
-def collect(problems: dict[str, Problem], runs: Iterable[Run], folder: Path | None) -> Results:
+def collect(problems: dict[str, Any], runs: Iterable[Run], folder: Path | None) -> Results:
     """Results in one order, however the runs came in."""
     unique = {run.key: run for run in runs}.values()
     used = {run.problem for run in unique}
-    order = [name for name in ALL_SCENARIOS if name in used] + sorted(used - set(ALL_SCENARIOS))
+    named = (*ALL_SCENARIOS, *CALENDARS)
+    order = [name for name in named if name in used] + sorted(used - set(named))
     rank = {name: position for position, name in enumerate(order)}
     ordered = sorted(unique, key=lambda run: (rank[run.problem], run.learner, run.seed))
     return Results({name: problems[name] for name in order}, ordered, folder)
@@ -80,10 +83,11 @@ def writing(folder: Path) -> Iterator[None]:
         lock.release()
 
 
-def save_problem(folder: Path, name: str, problem: Problem) -> None:
-    if switches_of(problem).broken_assumptions:
-        _mark(folder, FORMATS[1])
-    _write(folder / "problems" / _file_name(name), {"name": name, "problem": problem.to_dict()})
+def save_problem(folder: Path, name: str, problem: Problem | Calendar) -> None:
+    content = problem.to_dict()
+    if content["format"] > _read(folder / _MARKER)["format"]:
+        _mark(folder, content["format"])
+    _write(folder / "problems" / _file_name(name), {"name": name, "problem": content})
 
 
 def save_run(folder: Path, run: Run) -> None:
@@ -145,10 +149,10 @@ def _read_run(path: Path) -> Run:
         raise _damaged(path, describe_invalid(error)) from None
 
 
-def _read_problem(path: Path) -> tuple[str, Problem]:
+def _read_problem(path: Path) -> tuple[str, Problem | Calendar]:
     content = _read(path)
     try:
-        return content["name"], problem_from_mapping(content["problem"])
+        return content["name"], from_mapping(None, content["problem"], None)
     except (KeyError, InputError) as error:
         raise _damaged(path, str(error)) from None
 

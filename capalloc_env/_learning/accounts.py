@@ -1,10 +1,15 @@
 """What a learner's selling has cost."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .._envs.seasons import UNTAKEN
+from .._grading.breakdown import levels_in_play, losses_of_play
 from .._grading.score import Grader
+from .._grading.season_graders import SeasonGraders
 from .._markets.luck import Luck
+from .._markets.table import Plan
 from .._model.checks import Ints
 
 _SEASONS_AT_ONCE = 1024
@@ -13,10 +18,10 @@ _SEASONS_AT_ONCE = 1024
 class Accounts:
     """Hears how each season was sold. This one keeps nothing."""
 
-    def sold(self, luck: Luck, levels: list[int], revenue: float) -> None:
+    def sold(self, number: int, luck: Luck, levels: list[int], revenue: float) -> None:
         """One season, under the protection levels p_0..p_M."""
 
-    def played(self, luck: Luck, decisions: Ints) -> None:
+    def played(self, numbers: Ints, luck: Luck, decisions: Ints) -> None:
         """Seasons that an environment has finished or abandoned, and their `decisions[step, season]`."""
 
 
@@ -33,21 +38,21 @@ class Regret(Accounts):
         self._played: list[tuple[Luck, Ints]] = []
         self._waiting, self._at_once = 0, min(_SEASONS_AT_ONCE, grader.market.seasons_at_once)
 
-    def sold(self, luck: Luck, levels: list[int], revenue: float) -> None:
+    def sold(self, number: int, luck: Luck, levels: list[int], revenue: float) -> None:
         self._total -= revenue
         self._sold.append(luck)
         self._wait(1)
 
-    def played(self, luck: Luck, decisions: Ints) -> None:
+    def played(self, numbers: Ints, luck: Luck, decisions: Ints) -> None:
         self._played.append((luck, decisions))
         self._wait(len(luck))
 
     def charge(self, loss: float) -> None:
         self._total += loss
 
-    def total(self, under_way: list[tuple[Luck, Ints]]) -> float:
+    def total(self, under_way: list[tuple[Ints, Luck, Ints]]) -> float:
         self._settle()
-        return self._total + self._loss(under_way)
+        return self._total + self._loss([(luck, decisions) for _, luck, decisions in under_way])
 
     def _wait(self, seasons: int) -> None:
         self._waiting += seasons
@@ -73,3 +78,32 @@ class Regret(Accounts):
             return np.asarray(np.where(taken[step] == UNTAKEN, best, taken[step]))
 
         return self._best(luck) - float(self._market.play(decide, luck).sum())
+
+
+class Losses(Accounts):
+    """What each season of a calendar loses against its own optimum, in expectation.
+
+    Attributes:
+        losses, levels: For each season. The levels are in lattice points, from p_0 if it counts.
+        finisher: Sells the rest of an unfinished season, so that leaving one early cannot flatter.
+    """
+
+    def __init__(self, graders: SeasonGraders, seasons: int) -> None:
+        self._graders, self._market, control = graders, graders.market, graders.market.control
+        self.losses, self.levels = np.full(seasons, np.nan), np.zeros((seasons, control.decided_steps), int)
+        self.finisher = control.plan_of_levels([0] * (control.steps - 1))
+
+    def sold(self, number: int, luck: Luck, levels: list[int], revenue: float) -> None:
+        plan = self._market.control.plan_of_levels(levels if self._market.departure else levels[1:])
+        self.sell(number, plan, lambda *_: luck)
+
+    def sell(self, season: int, plan: Plan, replay: Callable[[int, int], Luck]) -> None:
+        self.losses[season] = self._graders.loss(season, plan)
+        self.levels[season] = levels_in_play(self._market, plan, lambda: replay(season, season + 1))
+
+    def played(self, numbers: Ints, luck: Luck, decisions: Ints, finish: bool = True) -> None:
+        control, finisher = self._market.control, self.finisher if finish else None
+        for at, season in enumerate(numbers.tolist()):
+            grader, taken = self._graders.solved(season), decisions[:, at : at + 1]
+            (self.losses[season],) = losses_of_play(grader, luck[at : at + 1], taken, self._market, finisher)
+        self.levels[numbers] = np.maximum(decisions[: control.decided_steps][::-1].T, 0) - control.limit

@@ -22,11 +22,13 @@ class Learner(ABC):
 
     Attributes:
         sees: "distributions", "demand", "sales" or "fares". The `Task` refuses anything more.
-        default_seasons: The budget when none is given.
+        default_seasons: The budget when none is given. On a calendar it is the calendar's length.
+        pretrained: Whether it was trained beforehand, on other seasons than the task's. Reports say so.
     """
 
     sees: ClassVar[Sees]
     default_seasons: ClassVar[int] = 1000
+    pretrained: ClassVar[bool] = False
 
     @abstractmethod
     def learn(self, task: Task) -> Iterator[Policy | WithMemory]:

@@ -1,17 +1,18 @@
 """The seasons of one run: which comes next, and how many are spent."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NoReturn, Self
 
 import numpy as np
 
+from .._calendars.calendar import Calendar
 from .._envs.seasons import UNTAKEN, Mask, Seasons
+from .._grading.season_graders import SeasonGraders
 from .._markets.luck import Luck
 from .._markets.market import Market
 from .._model.checks import InputError, Ints
 from .accounts import Accounts
 
-_READ_AHEAD = 1024
 _CELLS_AT_ONCE = 2**20
 
 
@@ -30,7 +31,10 @@ class Ledger:
     Attributes:
         watched: The seasons that were looked at, and so spent without being sold.
         abandoned: How many seasons were reset before their last decision.
+        misdated: Whether an environment sold another season than the one whose date it had shown.
     """
+
+    _read_ahead, misdated = 1024, False
 
     def __init__(
         self, replay: Callable[[int, int], Luck], budget: int, accounts: Accounts | None = None
@@ -43,6 +47,10 @@ class Ledger:
         self._queue: Luck = np.empty((0, 0))
         self._at_once = 1
         self._environments = self._last_shown_to = self._shown = 0
+
+    @property
+    def mostly_abandoned(self) -> bool:
+        return 2 * self.abandoned > self.used
 
     def take(self, seasons: int) -> Luck:
         """Spend the next seasons."""
@@ -70,20 +78,23 @@ class Ledger:
             )
 
     def new_environment(self) -> int:
-        """Its number, for `show`."""
+        """Its number, for `expect`."""
         self._environments, self._shown = self._environments + 1, 0
         return self._environments
 
-    def show(self, seasons: int, environment: int) -> Luck:
-        """The seasons that an environment can expect, at its reset. They stay in the queue.
+    def expect(self, seasons: int, environment: int) -> range:
+        """The seasons that an environment can expect, at its reset. They are not spent yet.
 
         Environments that are reset one after another, in the order in which they were made, are taken to be
         sold side by side, so each is shown those after the last one's.
         """
         first = self._shown if environment > self._last_shown_to else 0
         self._last_shown_to, self._shown = environment, first + seasons
-        self._draw_up_to(self._shown)
-        return self._queue[first : self._shown]
+        return range(self.used + first, self.used + self._shown)
+
+    def show(self, seasons: range) -> Luck:
+        self._draw_up_to(seasons.stop - self.used)
+        return self._queue[seasons.start - self.used : seasons.stop - self.used]
 
     def bring_forward(self, market: Market, shown: Luck) -> None:
         """Put first the earliest seasons that open in the conditions that were shown, if others now are."""
@@ -102,8 +113,8 @@ class Ledger:
             places[wanted == condition] = found[:count]
         self._queue = np.concatenate([self._queue[places], np.delete(self._queue, places, axis=0)])
 
-    def under_way(self) -> list[tuple[Luck, Ints]]:
-        """The luck of the seasons that are still on sale, and the decisions so far."""
+    def under_way(self) -> list[tuple[Ints, Luck, Ints]]:
+        """The numbers and the luck of the seasons that are still on sale, and the decisions so far."""
         return [seasons.under_way() for seasons in self.selling]
 
     def _draw_up_to(self, seasons: int) -> None:
@@ -111,7 +122,7 @@ class Ledger:
             start = self.used + len(self._queue)
             fresh = self.replay(start, max(self.used + seasons, min(start + self._at_once, self.budget)))
             self._queue = np.concatenate([self._queue, fresh]) if len(self._queue) else fresh
-            self._at_once = min(_READ_AHEAD, _CELLS_AT_ONCE // fresh.shape[1])
+            self._at_once = min(self._read_ahead, _CELLS_AT_ONCE // fresh.shape[1])
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         """A copy of a task, or of its environment, spends the same budget."""
@@ -121,13 +132,46 @@ class Ledger:
         raise InputError("a task and its environments cannot be pickled: the copy would play for free")
 
 
+class CalendarLedger(Ledger):
+    """Each season is drawn from its own market, when its turn comes, and keeps its place."""
+
+    _read_ahead = 1
+
+    def __init__(
+        self, graders: SeasonGraders, seed: np.random.SeedSequence, budget: int, accounts: Accounts
+    ) -> None:
+        super().__init__(self._replay, budget, accounts)
+        self._graders, self._seed = graders, seed
+        self._luck, self._drawn = np.empty((budget, graders.market.cells), np.int32), np.zeros(budget, bool)
+
+    def _replay(self, start: int, stop: int) -> Luck:
+        """An environment that is reset after the last season is shown that one again."""
+        seasons = np.minimum(np.arange(start, stop), self.budget - 1)
+        for season in seasons[~self._drawn[seasons]].tolist():
+            self._luck[season] = self._graders[season].market.replay(self._seed, season, season + 1)
+        self._drawn[seasons] = True
+        return self._luck[seasons]
+
+    def bring_forward(self, market: Market, shown: Luck) -> None:
+        """The seasons cannot change places, so one that opens in another condition is drawn again."""
+        self.check(len(shown))
+        wanted, due = market.condition(0, shown.T), self.show(range(self.used, self.used + len(shown)))
+        for at in np.flatnonzero(market.condition(0, due.T) != wanted).tolist():
+            season, given = self.used + at, (np.zeros(1, int), wanted[[at]])
+            rng = np.random.default_rng([*self._seed.generate_state(4), season])
+            due[at] = self._luck[season] = self._graders[season].market.draw(rng, 1, given)
+
+
 class TaskSeasons(Seasons):
     """The seasons of a task's environment. Each is spent at its first step, and settled when it is over."""
 
-    watched = True
+    watched = one_seller = True
 
-    def __init__(self, ledger: Ledger, market: Market, size: int) -> None:
+    def __init__(
+        self, ledger: Ledger, calendars: Sequence[Calendar], shows_dates: bool, market: Market, size: int
+    ) -> None:
         super().__init__(market, size)
+        self.calendars, self.shows_dates = calendars, shows_dates
         self._ledger, self._number = ledger, ledger.new_environment()
         self._decisions: Any = np.full((market.control.steps, self.size), UNTAKEN, dtype=np.int32)
 
@@ -137,12 +181,19 @@ class TaskSeasons(Seasons):
     def open(self, slots: Mask | None = None) -> None:
         if self in self._ledger.selling:
             self._settle(slots)
-        if self.market.has_conditions:
-            self._put(slots, self._ledger.show(self._count(slots), self._number))
+        if self.market.has_conditions or self.calendars:
+            expected = self._ledger.expect(self._count(slots), self._number)
+            self.numbers[slice(None) if slots is None else slots] = expected
+            if self.market.has_conditions:
+                self._put(slots, self._ledger.show(expected))
 
     def begin(self, slots: Mask | None = None) -> None:
+        ledger, at = self._ledger, slice(None) if slots is None else slots
         if self.market.has_conditions:
-            self._ledger.bring_forward(self.market, self.luck if slots is None else self.luck[slots])
+            ledger.bring_forward(self.market, self.luck[at])
+        if self.calendars:
+            ledger.misdated |= bool(self.shows_dates and self.numbers[at][0] != ledger.used)
+            self.numbers[at] = ledger.used + np.arange(self._count(slots))
         self._put(slots, self._ledger.take(self._count(slots)))
         self._ledger.selling[self] = None
 
@@ -151,14 +202,14 @@ class TaskSeasons(Seasons):
         if step == len(self._decisions) - 1:
             self._settle(slots)
 
-    def under_way(self, slots: Mask | None = None) -> tuple[Luck, Ints]:
+    def under_way(self, slots: Mask | None = None) -> tuple[Ints, Luck, Ints]:
         begun = self._decisions[0] != UNTAKEN
         chosen = begun if slots is None else begun & slots
-        return self.luck[chosen], self._decisions[:, chosen]
+        return self.numbers[chosen], self.luck[chosen], self._decisions[:, chosen]
 
     def _settle(self, slots: Mask | None) -> None:
-        ledger, (luck, decisions) = self._ledger, self.under_way(slots)
-        ledger.accounts.played(luck, decisions)
+        ledger, (numbers, luck, decisions) = self._ledger, self.under_way(slots)
+        ledger.accounts.played(numbers, luck, decisions)
         ledger.abandoned += int(np.count_nonzero(decisions[self.market.control.decided_steps - 1] == UNTAKEN))
         self._decisions[:, slice(None) if slots is None else slots] = UNTAKEN
         if slots is None or (self._decisions[0] == UNTAKEN).all():
@@ -170,6 +221,6 @@ class TaskSeasons(Seasons):
                 "a task's environment cannot be copied within a season: the copy would play on for free. "
                 "A copy made between seasons spends the task's budget"
             )
-        twin = TaskSeasons(self._ledger, self.market, self.size)
-        twin.luck = self.luck.copy()
+        twin = TaskSeasons(self._ledger, self.calendars, self.shows_dates, self.market, self.size)
+        twin.luck, twin.numbers = self.luck.copy(), self.numbers.copy()
         return twin

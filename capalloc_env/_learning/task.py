@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
+from .._calendars.calendar import Calendar
+from .._envs.calendar.envs import CapacityAllocationCalendarEnv, CapacityAllocationCalendarVectorEnv
 from .._envs.register import make_sb3_vec_env
 from .._envs.shell import Sealed
 from .._envs.single import CapacityAllocationEnv
@@ -57,6 +59,8 @@ class Task:
         cabin: All of the above as one object, which also converts amounts to and from lattice points.
         budget: How many seasons the learner may spend. One more raises `BudgetError`.
         checkpoints: The season counts at which to yield a policy. The last is the budget.
+        dates, features, feature_names: On a calendar, a `datetime.date` and a row of numbers for each season.
+            Those that it lacks, and all on a plain problem, are None or empty.
         seed, rng: The learner's own randomness. It has no bearing on demand.
     """
 
@@ -67,7 +71,7 @@ class Task:
         ledger: Ledger,
         checkpoints: Sequence[int],
         seed: int = 0,
-        problem: Problem | None = None,
+        problem: Problem | Calendar | None = None,
     ) -> None:
         self.capacity, self.unit = cabin.capacity, cabin.unit
         self.fares, self.names = list(cabin.fares), list(cabin.names)
@@ -78,9 +82,15 @@ class Task:
         self.cabin, self._ledger, self._sees = cabin, ledger, sees
         self._views = list(VIEWS)[list(VIEWS).index(sees) :]
         self._problem = problem
+        calendar = problem if isinstance(problem, Calendar) else None
+        self.dates = dates[: self.budget] if calendar and (dates := calendar.dates) else None
+        self.features = calendar._columns.features[: self.budget].copy() if calendar else None
+        self.feature_names = calendar.feature_names if calendar else []
 
     @cached_property
     def _market(self) -> Market:
+        if isinstance(self._problem, Calendar):
+            return self._problem._market
         # Without a problem the ledger holds a history of demand, and only the textbook's rules are needed.
         return market_of(self._problem or problem_in(self.cabin, [[0]] * self.cabin.classes))
 
@@ -95,13 +105,16 @@ class Task:
 
     @property
     def used(self) -> int:
-        """The seasons spent so far. A season in an environment counts from its first step."""
+        """The seasons spent so far. A season in an environment counts from its first step.
+
+        On a calendar this is the number of the next season.
+        """
         return self._ledger.used
 
     @property
     def problem(self) -> Problem:
         """The whole problem. Needs `sees = "distributions"`."""
-        if self._problem is None or self._sees != "distributions":
+        if not isinstance(self._problem, Problem) or self._sees != "distributions":
             raise self._refusal("distributions")
         return self._problem
 
@@ -138,24 +151,38 @@ class Task:
             held = cabin.from_p0(cabin.level_points(levels))
         luck = ledger.take(1)
         offers, sales, revenue = market.record(held, luck.tolist()[0])
-        ledger.accounts.sold(luck, held, revenue)
+        ledger.accounts.sold(ledger.used - 1, luck, held, revenue)
         return Season(offers, sales)
 
-    def make_env(self, **options: Any) -> CapacityAllocationEnv:
-        """An environment that spends this task's seasons. Needs `sees = "sales"`."""
-        return CapacityAllocationEnv(self._sealed(options), **options)
+    def make_env(self, **options: Any) -> Any:
+        """An environment that spends this task's seasons. Needs `sees = "sales"`.
+
+        With `calendar=True` or `memory=True`, it has the observation and the options of
+        `CapacityAllocationCalendar-v0`.
+        """
+        dated, sealed = self._sealed(options)
+        return (CapacityAllocationCalendarEnv if dated else CapacityAllocationEnv)(sealed, **options)
 
     def make_vec(self, num_envs: int, **options: Any) -> CapacityAllocationVectorEnv:
-        """Like `make_env`, as a Gymnasium vector environment."""
-        return CapacityAllocationVectorEnv(self._sealed(options), num_envs, **options)
+        """Like `make_env`, as a Gymnasium vector environment. It sells the next seasons side by side."""
+        dated, sealed = self._sealed(options)
+        kind = CapacityAllocationCalendarVectorEnv if dated else CapacityAllocationVectorEnv
+        return kind(sealed, num_envs, **options)
 
     def make_sb3_vec_env(self, num_envs: int, **options: Any) -> "VecEnv":
-        """Like `make_env`, as a Stable-Baselines3 `VecEnv`."""
-        return make_sb3_vec_env(self._sealed(options), num_envs, **options)
+        """Like `make_vec`, as a Stable-Baselines3 `VecEnv`."""
+        dated, sealed = self._sealed(options)
+        options |= {"calendars": sealed} if dated else {}
+        return make_sb3_vec_env(sealed, num_envs, **options)
 
-    def _sealed(self, options: dict[str, Any]) -> Sealed:
+    def _sealed(self, options: dict[str, Any]) -> tuple[bool, Sealed]:
+        """Whether the calendar's observation is asked for, and the seasons. It takes out `calendar`."""
         self._require("demand" if options.get("feedback") == "demand" else "sales")
-        return Sealed(self._market, partial(TaskSeasons, self._ledger))
+        dated = bool(options.pop("calendar", False) or "memory" in options)
+        calendars = [self._problem] if isinstance(self._problem, Calendar) else []
+        if dated and not calendars:
+            calendars = [Calendar(self._by_class.problem, [[1] * len(self.fares)])]
+        return dated, Sealed(self._market, partial(TaskSeasons, self._ledger, calendars, dated))
 
     def _require(self, view: Sees) -> None:
         if view not in self._views:

@@ -21,6 +21,7 @@ def compare(
     Returns:
         findings, notes: The result in plain words, and what qualifies it.
         scenarios: Those that all ranked learners finished, over which scores are pooled.
+        calendars: The scenarios that are calendars. Their scores are never pooled with plain problems'.
         leaderboard, by_scenario: A record for each learner, best first; and for each on each scenario.
         pairs: For each learner and rival, the probability of ending above it on the same seasons.
         profiles: The share of a learner's runs that end within each `loss` of the optimum.

@@ -25,7 +25,7 @@ def write_report(
     folder = field.results.folder
     place = Path(out) if out is not None else folder / "report" if folder else Path("capalloc-report")
     files.check_place(place)
-    cabins = map(cabin_of, field.results.problems.values())
+    cabins = (cabin_of(field.problem(name)) for name in field.results.problems)
     names = [name for cabin in cabins for name in (*cabin.names, *cabin.conditions)]
     labels = canvas.Labels([*(each.name for each in field.entrants), *field.problems, *names])
     album = Album(labels, with_files=not files.is_page(place))
@@ -40,15 +40,20 @@ def write_report(
 
 def _page(field: Field, comparison: Comparison, charts: Charts, album: Album) -> bytes:
     details = Details(field, comparison, charts, album)
-    parts = {
+    # A calendar has no final policy, and so no learning curve: its section shows the loss over time.
+    parts: Record = dict.fromkeys(("learning", "regret", "final", "costs", "profiles"))
+    if not field.on_calendars:
+        parts = {
+            "learning": album.chart("learning-curves", charts.learning()),
+            "regret": album.chart("regret", charts.regret()),
+            "final": album.table("final-scores", tables.final_scores(comparison)),
+            "costs": album.table("costs", tables.costs(comparison)),
+            "profiles": album.chart("profiles", charts.profiles()),
+        }
+    parts |= {
         "leaderboard": album.table("leaderboard", tables.leaderboard(comparison)),
-        "learning": album.chart("learning-curves", charts.learning()),
-        "regret": album.chart("regret", charts.regret()),
-        "final": album.table("final-scores", tables.final_scores(comparison)),
-        "costs": album.table("costs", tables.costs(comparison)),
         "heat": album.table("scenarios", tables.scenarios(field, comparison), "Loss by scenario"),
         "pairs": album.table("pairs", tables.pairs(comparison), "Who beats whom"),
-        "profiles": album.chart("profiles", charts.profiles()),
         "details": [details.section(number, name) for number, name in enumerate(field.problems, 1)],
         "unfinished": _by_reason(comparison["unfinished"]),
     }

@@ -29,7 +29,7 @@ LINE = 0.125
 
 _FONT = "DejaVu Sans"
 _DPI, _MOST_PIXELS = 220, 8000
-_LONGEST_LABEL = 24
+_LONGEST_LABEL = 25
 _STYLE = {
     "font.size": TEXT,
     "axes.linewidth": 0.6,

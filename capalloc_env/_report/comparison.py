@@ -29,6 +29,7 @@ def compare_field(field: Field) -> Comparison:
         "findings": findings(field, leaderboard, pairs),
         "notes": notes(field, leaderboard, unfinished),
         "scenarios": field.shared,
+        "calendars": field.calendars,
         "leaderboard": leaderboard,
         "by_scenario": [{"problem": name} | summary(field, each) for name, each in cells],
         "pairs": pairs,
@@ -56,9 +57,11 @@ def _leaderboard(field: Field) -> list[Record]:
 
     def ranks(row: Record) -> Record:
         track = (other for other in ranked if other["sees"] == row["sees"])
+        # Calendars differ in length, so there the loss is ranked as a share, and not in seasons' worth.
+        key, sign = ("revenue_ratio", -1) if field.on_calendars else ("horizon_regret", 1)
         return {
             "rank": 1 + sum(other["revenue_ratio"] > row["revenue_ratio"] for other in ranked),
-            "regret_rank": 1 + sum(other["horizon_regret"] < row["horizon_regret"] for other in track),
+            "regret_rank": 1 + sum(sign * other[key] < sign * row[key] for other in track),
         }
 
     return [{"rank": None} | row | ranks(row) for row in ranked] + [

@@ -11,6 +11,7 @@ from .comparison import Comparison
 from .draw_policies import draw_policies
 from .field import Field, Record
 from .levels import final_levels
+from .over_time import over_time
 from .portrait_tables import Sheet
 from .portraits import TOO_LARGE, Gallery, can_portray, policy_of
 
@@ -26,15 +27,19 @@ class Details:
 
     def section(self, number: int, name: str) -> Record:
         """The number keeps file names distinct, whatever is left of the name."""
-        field, album, problem = self._field, self._album, self._field.results.problems[name]
+        field, album, problem = self._field, self._album, self._field.problem(name)
         stem = "-".join([f"{number:02}", *re.findall("[a-z0-9]+", name.lower()[:40])])
         drawn = number <= _MOST_SCENARIOS_DRAWN
+        if name in field.calendars:
+            page, records = over_time(field, name, stem, album, drawn)
+            self.records["over-time"] += records
+            return {"name": name, "market": wording.market(problem)} | page
         has_own_curves = drawn and field.shared != [name]
         return {
             "name": name,
             "problem": problem,
             "market": wording.market(problem),
-            "optimum": field.optima[name],
+            "optimum": field.optima[name].expected_revenue,
             "learning": has_own_curves and album.chart(f"curves-{stem}", self._charts.learning(name)),
             "levels": _is_textbook(problem) and self._levels(name, stem, drawn),
         } | (self._portraits(name, stem, drawn) if can_portray(problem) else {"remark": TOO_LARGE})

@@ -2,9 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from statistics import fmean
 from typing import Any
 
+from .._calendars.calendar import Calendar
 from .._grading.solution import solve
+from .._model.problem import Problem
 from ..harness import Results, Run
 
 Record = dict[str, Any]
@@ -64,6 +67,7 @@ class Entrant:
             "seeds": max(seeds),
             "fewest_seeds": min(seeds),
             "estimated": any(run.final.interval is not None for run in runs),
+            "pretrained": runs[0].pretrained,
         }
 
 
@@ -73,6 +77,8 @@ class Field:
     Attributes:
         entrants: Every learner that finished a run, with all its runs.
         problems: The scenarios with a finished run.
+        calendars: Those of them that are calendars. Their scores are never pooled with plain problems'.
+        on_calendars: Whether the shared scenarios are calendars, as they are if most scenarios are.
         shared: The scenarios that all ranked learners finished. Scores across scenarios use these alone.
         ranked: The learners that finished the shared scenarios, with their runs on those.
         unranked: The others, and those that were to learn from seasons but spent none, with all their runs.
@@ -88,9 +94,16 @@ class Field:
                 done.setdefault(run.learner, {}).setdefault(run.problem, []).append(run)
         self.entrants = [Entrant(name, done[name]) for name in sorted(done)]
         self.problems = [name for name in results.problems if any(name in runs for runs in done.values())]
-        self.optima = {name: solve(results.problems[name]) for name in self.problems}
-        paid = [each for each in self.entrants if not each.is_unpaid]
-        shared = _shared_problems(paid or self.entrants)
+        self.calendars = [name for name in self.problems if isinstance(results.problems[name], Calendar)]
+        self.optima = {
+            name: solve(results.problems[name]) for name in self.problems if name not in self.calendars
+        }
+        self.on_calendars = len(self.calendars) > len(self.optima)
+        pooled = set(self.calendars if self.on_calendars else self.optima)
+        alike = [each.on([name for name in each.by_problem if name in pooled]) for each in self.entrants]
+        alike = [each for each in alike if each.by_problem]
+        paid = [each for each in alike if not each.is_unpaid]
+        shared = _shared_problems(paid or alike)
         self.shared = [name for name in self.problems if name in shared]
         ranked = {each.name for each in paid if shared <= each.by_problem.keys()}
         self.ranked = [each.on(self.shared) for each in self.entrants if each.name in ranked]
@@ -98,7 +111,12 @@ class Field:
         self.gapless = {
             run.problem for each in self.ranked for run in each.runs if run.final.gap_closed is None
         }
-        self.horizon = max([1, *(each.seasons for each in self.entrants)])
+        self.horizon = max([1, *(each.seasons for each in alike)])
+
+    def problem(self, name: str) -> Problem:
+        """Of a calendar, that at a scale of 1."""
+        source: Problem | Calendar = self.results.problems[name]
+        return source.problem if isinstance(source, Calendar) else source
 
     def median_runs(self, problem: str) -> list[Run]:
         """Of each learner but the optimum, by final score. Of two in the middle, the worse."""
@@ -110,7 +128,7 @@ class Field:
 
     def in_seasons(self, run: Run, revenue: float) -> float:
         """An amount as a number of seasons' optimal revenue, which compares across scenarios."""
-        best = self.optima[run.problem].expected_revenue
+        best = fmean(run.optima) if run.optima else self.optima[run.problem].expected_revenue
         return revenue / best if best else 0.0
 
 

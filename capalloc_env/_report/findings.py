@@ -17,13 +17,16 @@ def findings(field: Field, leaderboard: list[Record], pairs: list[Record]) -> li
     groups = (
         [row for row in leaderboard if row["sees"] == view and row["learner"] in rivals] for view in TRACKS
     )
-    paragraphs = [" ".join([_best_of(group), *_verdicts(group, duels)]) for group in groups if group]
+    paragraphs = [
+        " ".join([_best_of(group, field.on_calendars), *_verdicts(group, duels)]) for group in groups if group
+    ]
     return paragraphs or ["Only yardsticks are ranked, so there is no learner to judge."]
 
 
 def notes(field: Field, leaderboard: list[Record], unfinished: list[Record]) -> list[str]:
     """What a reader must know so as not to be misled by the scores."""
-    left_out = [name for name in field.problems if name not in field.shared]
+    apart = list(field.optima) if field.on_calendars else field.calendars
+    left_out = [name for name in field.problems if name not in (*field.shared, *apart)]
     ranked = {each.name for each in field.ranked}
     lacking = [
         each.name for each in field.entrants if each.name in ranked and set(left_out) - each.by_problem.keys()
@@ -36,6 +39,13 @@ def notes(field: Field, leaderboard: list[Record], unfinished: list[Record]) -> 
         ],
         "Not ranked, as they were to learn from the benchmark's seasons but spent none: {}.": [
             each.name for each in field.unranked if each.is_unpaid
+        ],
+        "Scores across scenarios omit {}: a calendar and a plain problem are scored differently.": apart,
+        "On {}, demand is replayed, so the optimum is the best in hindsight, which nobody can reach.": [
+            name for name in field.calendars if field.results.problems[name].is_replay
+        ],
+        "Trained beforehand, on other seasons than these: {}.": [
+            row["learner"] for row in leaderboard if row["pretrained"]
         ],
         "Runs of {} failed. Scores count finished runs alone, which may flatter.": failed,
         "One seed gives no interval, so there is none for {}.": [
@@ -68,18 +78,19 @@ def _sentences(cases: dict[str, list[str]]) -> list[str]:
     return [sentence.format(listed(names)) for sentence, names in cases.items() if names]
 
 
-def _best_of(group: list[Record]) -> str:
+def _best_of(group: list[Record], on_calendars: bool) -> str:
     best, view = group[0], VIEWS[group[0]["sees"]]
     loss = 1 - best["revenue_ratio"]
     about = "about " if best["estimated"] else ""
     result = f"fell {about}{digits(100 * loss, 2)}% short of" if loss > 0 else f"{about}matched"
     result = f"the middle half of its runs {result} the optimal revenue"
     if best["seasons"]:
-        result = f"after {seasons_had(best)} {result}"
+        result = f"{'over' if on_calendars else 'after'} {seasons_had(best)} {result}"
     if len(group) == 1:
         return f"Only {best['learner']} saw {view}, so it is compared with no other: {result}."
     place = "shared the highest score" if group[1]["rank"] == best["rank"] else "scored highest"
-    fastest = f"{_least_regret(group)} At the end, " if any(row["seasons"] for row in group) else ""
+    learnt = any(row["seasons"] for row in group) and not on_calendars
+    fastest = f"{_least_regret(group)} At the end, " if learnt else ""
     view = view.replace("its", "their")
     return f"Of the {len(group)} learners that saw {view}, {fastest}{best['learner']} {place}: {result}."
 

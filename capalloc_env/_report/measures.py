@@ -120,7 +120,7 @@ def _loss(field: Field, entrant: Entrant, checkpoint: Callable[[Run], Checkpoint
     losses = entrant.strata(lambda run: _short_of_one(checkpoint(run).revenue_ratio))
     loss = iqm_of_losses(losses)
     # Only by paying for passengers denied can a policy lose more than everything.
-    if loss.high is None or any(field.results.problems[name].overbooking for name in entrant.by_problem):
+    if loss.high is None or any(field.problem(name).overbooking for name in entrant.by_problem):
         return loss
     return loss._replace(high=min(loss.high, 1.0))
 
@@ -137,14 +137,17 @@ def _loss_after(field: Field, entrant: Entrant, seasons: int) -> float | None:
 
 def _regret_to_horizon(field: Field, run: Run) -> float:
     """A run that stops sooner, or spends no seasons, sells the rest under its final policy."""
-    rest = field.horizon - run.final.seasons
+    rest = 0 if run.losses else max(field.horizon - run.final.seasons, 0)
     return field.in_seasons(run, run.final.regret) + rest * _short_of_one(run.final.revenue_ratio)
 
 
 def _is_fixed(entrant: Entrant) -> bool:
     """Whether no seed could give another result: it uses no seasons, and all its seeds agree."""
     scores = entrant.strata(lambda run: run.final.revenue_ratio)
-    return not entrant.seasons and all(min(stratum) == max(stratum) for stratum in scores)
+    learns = any(
+        run.spent and run.sees != "distributions" if run.losses else run.final.seasons for run in entrant.runs
+    )
+    return not learns and all(min(stratum) == max(stratum) for stratum in scores)
 
 
 def _median(strata: Strata) -> float:

@@ -9,9 +9,23 @@ from .comparison import Comparison
 from .field import TRACKS, Field, Record
 from .markup import Cell, Table
 from .measures import MILESTONES
-from .wording import NOTHING, count, digits, had, interval, lost, percent, ratio, score, seeds_of, span
+from .wording import (
+    NOTHING,
+    count,
+    digits,
+    had,
+    interval,
+    listed,
+    lost,
+    percent,
+    ratio,
+    score,
+    seeds_of,
+    span,
+)
 
 _LEAST_LOSS, _MOST_LOSS = 1e-5, 0.2
+LOSS_ON_CALENDARS = "Loss is the share of the seasons' optimal revenue that a learner gave up on the way."
 FULL_SHADE = 0.25
 """A level that is off by this share of the capacity gets the strongest colour."""
 
@@ -21,6 +35,8 @@ def leaderboard(comparison: Comparison) -> Table:
     records = sorted(
         comparison["leaderboard"], key=lambda row: (TRACKS.index(row["sees"]), row["regret_rank"] or math.inf)
     )
+    if set(comparison["scenarios"]) & set(comparison["calendars"]):
+        return _leaderboard_of_calendars(records, comparison)
     horizon = max((row["horizon"] for row in records), default=1)
     milestones = [seasons for seasons in MILESTONES if seasons < horizon]
 
@@ -28,7 +44,7 @@ def leaderboard(comparison: Comparison) -> Table:
         losses = [*(row[f"loss_after_{seasons}"] for seasons in milestones), 1 - row["revenue_ratio"]]
         return [
             Cell(str(row["regret_rank"] or NOTHING)),
-            Cell(row["learner"]),
+            _name(row),
             Cell(span(row, "seasons")),
             Cell(score(row, "horizon_regret", digits), interval(row, "horizon_regret", digits)),
             *(Cell(NOTHING if loss is None else f"{'~' * row['estimated']}{lost(loss)}%") for loss in losses),
@@ -51,6 +67,35 @@ def leaderboard(comparison: Comparison) -> Table:
         words=2,
         headings=_headings(records, lambda row: VIEWS[row["sees"]]),
     )
+
+
+def _leaderboard_of_calendars(records: list[Record], comparison: Comparison) -> Table:
+    def loss(row: Record) -> Cell:
+        value, high, low = (row[f"revenue_ratio{end}"] for end in ("", "_low", "_high"))
+        ends = [] if low is None else [f"{lost(1 - end)}%" for end in (low, high)]
+        return Cell(f"{lost(1 - value)}%", " to ".join(ends) * (len(set(ends)) > 1))
+
+    rows = [
+        [
+            Cell(str(row["regret_rank"] or NOTHING)),
+            _name(row),
+            Cell(span(row, "seasons")),
+            loss(row),
+            Cell(score(row, "gap_closed", partial(percent, decimals=0))),
+        ]
+        for row in records
+    ]
+    caption = (
+        f"Interquartile means over {extent(comparison)}, with 95% intervals where seeds differ. Learners "
+        f"that saw the same are ranked by loss. {LOSS_ON_CALENDARS} Gap closed is 0% for accepting everyone."
+    )
+    headers = [*map(Cell, ["Rank", "Learner", "Seasons", "Loss", "Gap closed"])]
+    headings = _headings(records, lambda row: VIEWS[row["sees"]])
+    return Table(" ".join([caption, *comparison["notes"]]), headers, rows, words=2, headings=headings)
+
+
+def _name(row: Record) -> Cell:
+    return Cell(row["learner"], "trained beforehand" * row["pretrained"])
 
 
 def final_scores(comparison: Comparison) -> Table:
@@ -119,6 +164,8 @@ def scenarios(field: Field, comparison: Comparison) -> Table:
     caption = (
         "Revenue lost against the optimum, in percent: the interquartile mean over seeds. Less is better."
     )
+    if replays := [name for name in field.calendars if field.results.problems[name].is_replay]:
+        caption += f" On {listed(replays)} the optimum is the best in hindsight, which nobody can reach."
     return heat_map(
         caption,
         field.problems,

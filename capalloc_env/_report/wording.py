@@ -7,6 +7,7 @@ from .._model.problem import Problem, switches_of
 from .field import Record
 
 NOTHING = "–"
+HINDSIGHT = "It is a replay, so each season's optimum is the best in hindsight, which nobody can reach."
 
 _MOST_NAMED = 6
 
@@ -59,6 +60,12 @@ def market(problem: Problem) -> str:
             f"be overbooked, and a passenger denied costs {digits(overbooking.denied_cost, 8)}."
         )
     return " ".join(sentences)
+
+
+def level_names(problem: Problem, label: Callable[[str], str] = str) -> list[str]:
+    """A level is held for its class and those above it. With overbooking the first is p_0."""
+    held = [f"for {label(name)}" + " and above" * bool(k) for k, name in enumerate(problem.names[:-1])]
+    return ["for nobody (below 0 overbooks)"] * bool(problem.overbooking) + held
 
 
 def ratio(value: float) -> str:

@@ -481,3 +481,28 @@ def test_it_warns_where_there_can_be_no_copy_and_still_applies_what_it_can():
     for wrap in (wrappers.NormalizeObservation, lambda env: wrappers.FrameStackObservation(env, 2)):
         with pytest.raises(ca.InputError, match="changes observations"):
             ratio(wrap(locked(Own(make()))))
+
+
+def test_a_change_inside_a_wrappers_settings_is_checked_again():
+    env = own("Capped", send=lambda self, action: min(action, self.config["cap"][0]))(make())
+    env.config = {"cap": [100]}
+    ca.tabulate(env, optimum)
+    env.config["cap"][0] = 40
+    with pytest.raises(ca.InputError, match="Capped changes actions"):
+        ca.tabulate(env, optimum)
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        lambda env: wrappers.FrameStackObservation(env, 2, padding_type="zero"),
+        lambda env: wrappers.FrameStackObservation(wrappers.TransformAction(env, lambda a: 100 - a, None), 2),
+    ],
+)
+def test_a_model_trained_under_other_wrappers_with_memory_gets_a_warning(other):
+    model = pytest.importorskip("stable_baselines3").PPO("MlpPolicy", other(make()), seed=0)
+    ca.simulate("talluri-close", ca.WithMemory(other(make()), model), seasons=4)
+    with pytest.warns(UserWarning, match="shows it other observations"):
+        ca.simulate(
+            "talluri-close", ca.WithMemory(wrappers.FrameStackObservation(make(), 2), model), seasons=4
+        )

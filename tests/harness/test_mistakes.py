@@ -4,10 +4,12 @@ import copy
 import json
 import subprocess
 import sys
+import threading
 from dataclasses import dataclass
 from functools import partial
 from types import SimpleNamespace
 
+import gymnasium as gym
 import numpy as np
 import pytest
 from scipy import stats
@@ -139,6 +141,7 @@ def test_an_edit_to_ones_own_stable_baselines3_algorithm_is_refused(tmp_path, by
         bench(22)
 
 
+@pytest.mark.filterwarnings("ignore:.*changes and reads")
 def test_what_a_learner_writes_to_its_own_variables_is_no_edit(tmp_path):
     code = """
 LOG, COUNT, LEVELS = [], 0, [5]
@@ -157,6 +160,41 @@ class Mine(ca.Learner):
     names["LEVELS"][0] = 6
     with pytest.raises(ca.InputError, match="edited"):
         ca.bench("two-class", names["Mine"], seeds=1, out=tmp_path)
+
+
+REMEMBERS = """
+SEEN, seed = [], 0
+class Mine(ca.Learner):
+    sees, seen = "demand", []
+    def learn(self, task):
+        {0}.extend(task.history(1 + 0 * task.seed))
+        yield [{1}]
+"""
+
+
+@pytest.mark.parametrize("place", ["SEEN", "self.seen"])
+def test_learning_from_earlier_runs_gets_a_warning_and_a_mere_log_gets_none(place, tmp_path):
+    exec(REMEMBERS.format(place, f"len({place})"), names := {"ca": ca, "__name__": "notebook"})
+    with pytest.warns(UserWarning, match="(?i)changes and reads (Mine.)?seen, which all runs"):
+        ca.bench("two-class", names["Mine"], seeds=2)
+    exec(REMEMBERS.format(place, 5), names)
+    for names["seed"] in (1, 2):  # A global that only shares the name of `task.seed` is no part of it.
+        runs = ca.bench("two-class", names["Mine"], seeds=names["seed"], out=tmp_path).runs
+    assert [run.warnings for run in runs] == [[], []]
+
+
+def test_a_doubt_about_a_wrapper_is_saved_with_the_run():
+    class Locked(gym.Wrapper):
+        def step(self, action):
+            return self.env.step(action)
+
+    def script(task):
+        task.sell(BEST)
+        (env := Locked(task.make_env())).lock = threading.Lock()
+        yield ca.tabulate(env, lambda seen: np.zeros(len(seen)))
+
+    with pytest.warns(UserWarning, match="Scripted: Locked could not be checked"):
+        assert "could not be checked" in run_of(script).warnings[0]
 
 
 def test_a_learner_that_loads_torch_is_seeded_and_the_callers_generator_is_put_back():

@@ -1,0 +1,67 @@
+"""The report's section on a calendar: the loss over time, and each learner's levels beside the best."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._calendars.calendar import Calendar
+from .._grading.calendar_solution import best_levels
+from .._model.checks import Floats
+from ..harness import Run
+from . import wording
+from .album import Album
+from .draw_calendar import MOST_DRAWN, draw_levels, draw_losses
+from .field import TRACKS, Field, Record
+
+
+def over_time(field: Field, name: str, stem: str, album: Album, drawn: bool) -> tuple[Record, list[Record]]:
+    """What the page shows, and the numbers behind it."""
+    calendar: Calendar = field.results.problems[name]
+    runs = sorted(field.median_runs(name), key=lambda run: (TRACKS.index(run.sees), -run.final.revenue_ratio))
+    seeds = {each.name: each.by_problem.get(name, []) for each in field.entrants}
+    optima = np.array(max((run.optima or [] for own in seeds.values() for run in own), key=len))
+    losses = {
+        run.learner: np.mean([each.losses or [] for each in seeds[run.learner]], axis=0) for run in runs
+    }
+    # Accepting everyone has no levels to show, and its loss would flatten the others'.
+    yardsticks = {each.name for each in field.entrants if each.is_yardstick}
+    rivals = [run for run in runs if run.learner not in yardsticks] or runs
+    best, shown, parts = best_levels(calendar, len(optima)), rivals[:MOST_DRAWN] if drawn else [], []
+    if shown:
+        labels, learners = album.labels, wording.listed([run.learner for run in shown])
+        own = {run.learner: losses[run.learner] for run in shown}
+        figure = draw_losses(own, optima, f"Loss over time on {labels(name)}", labels)
+        parts.append(
+            ("What they lose", album.picture(f"over-time-{stem}", figure, f"Loss over time: {learners}"))
+        )
+        if best.size:
+            own, names = (
+                {run.learner: np.array(run.levels) for run in shown},
+                wording.level_names(calendar.problem, labels),
+            )
+            figure = draw_levels(own, best, names, calendar.dates, f"Levels on {labels(name)}", labels)
+            parts.append(
+                (
+                    "What they protect",
+                    album.picture(f"levels-{stem}", figure, f"Levels over time: {learners}"),
+                )
+            )
+    remark = f"{wording.count(len(optima), 'season')}. " + wording.HINDSIGHT * calendar.is_replay
+    if len(shown) < len(rivals):
+        remark += f" {wording.count(len(rivals) - len(shown), 'learner')} not drawn."
+    page = {"problem": calendar.problem, "optimum": optima.mean(), "remark": remark, "over_time": parts}
+    return page, [record for run in runs for record in _records(run, losses[run.learner], best)]
+
+
+def _records(run: Run, losses: Floats, best: Floats) -> Iterator[Record]:
+    for season, (optimum, levels) in enumerate(zip(run.optima or [], run.levels or [], strict=True)):
+        yield {
+            "problem": run.problem,
+            "learner": run.learner,
+            "season": season,
+            "optimum": optimum,
+            "mean_loss": float(losses[season]),
+            "seed": run.seed,
+            "levels": " ".join(f"{level:g}" for level in levels),
+            "best_levels": " ".join(f"{level:g}" for level in best[season]),
+        }
