@@ -1,8 +1,9 @@
 """Operations-research policies and learners. Lists put class 1 first."""
 
+from ._changing import EmsrBWindow, ForecastDP
 from ._emsr import EmsrA, EmsrB, EmsrBAdjusted, emsr_a_levels, emsr_b_levels
 from ._fitted.learner import FittedDP
-from ._gradient import MarginalGradient, VanRyzinMcGill
+from ._gradient import MarginalGradient, VanRyzinMcGill, VanRyzinMcGillTracking
 from ._plain import AcceptAll, BallQueyranne, BestFixed, EmpiricalDP, Optimal, Textbook, ball_queyranne_levels
 from ._sampled import Sampled, SampledPooled, sampled_levels
 from ._unconstrain import EmsrBEM, EmsrBNaive, KaplanMeier
@@ -17,7 +18,9 @@ __all__ = [
     "EmsrBAdjusted",
     "EmsrBEM",
     "EmsrBNaive",
+    "EmsrBWindow",
     "FittedDP",
+    "ForecastDP",
     "KaplanMeier",
     "MarginalGradient",
     "Optimal",
@@ -25,6 +28,7 @@ __all__ = [
     "SampledPooled",
     "Textbook",
     "VanRyzinMcGill",
+    "VanRyzinMcGillTracking",
     "ball_queyranne_levels",
     "emsr_a_levels",
     "emsr_b_levels",

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 from capalloc_env import Learner, Task, UnsupportedError
-from capalloc_env.learning import fares_fall, non_negative, positive
+from capalloc_env.learning import fares_fall, non_negative, positive, share
 
 
 @dataclass
@@ -36,12 +36,15 @@ class _Gradient(Learner):
                 targets = list(map(math.ceil, thetas))
                 season = task.sell([level * unit for level in self._control(targets)])
                 sales = [round(sale / unit) for sale in season.sales]
-                size = self.gain * points / (n + self.delay)
+                size = self._step_size(n, points)
                 directions = self._directions(fares, targets, sales, points)
                 thetas = [
                     min(max(t + size * d, 0.0), points) for t, d in zip(thetas, directions, strict=True)
                 ]
             yield [level * unit for level in self._control([round(theta) for theta in thetas])]
+
+    def _step_size(self, season: int, points: int) -> float:
+        return self.gain * points / (season + self.delay)
 
     def _control(self, targets: list[int]) -> list[int]:
         return targets
@@ -76,6 +79,24 @@ class VanRyzinMcGill(_Gradient):
             filled = filled and sold >= target
             directions.append(filled - fare)
         return directions
+
+
+@dataclass
+class VanRyzinMcGillTracking(VanRyzinMcGill):
+    """van Ryzin and McGill's rule, with a step that stops shrinking, so that it follows a changing demand.
+
+    Attributes:
+        least_step: Where the step size stops, as a share of the capacity.
+    """
+
+    least_step: float = 0.05
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        share(self.least_step, "least_step")
+
+    def _step_size(self, season: int, points: int) -> float:
+        return max(super()._step_size(season, points), self.least_step * points)
 
 
 class MarginalGradient(_Gradient):
