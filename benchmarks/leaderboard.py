@@ -24,7 +24,7 @@ from capalloc_env._report.field import Field
 from capalloc_env._report.markup import as_markdown
 from capalloc_env._report.wording import count, listed
 
-PUBLISHED = ("full", "hard", "requests")
+PUBLISHED = ("full", "hard", "requests", "changing")
 PANELS = {"full": "Where the textbook's assumptions hold", "hard": "Where they fail"}
 FEATURED = ("sampled", "van-ryzin-mcgill", "ppo", "fitted-dp", "emsr-b")
 MOST_SCENARIOS_ACROSS = 7
@@ -45,7 +45,7 @@ def contents(suite, results):
     seeds, learners = sorted({run.seed for run in runs}), {run.learner for run in runs}
     budgets = defaultdict(set)
     for run in runs:
-        if run.checkpoints and run.final.seasons:
+        if run.checkpoints and run.final.seasons and not run.losses:
             budgets[run.budget].add(run.learner)
     seasons = [
         count(budget, "season") + f" for {', '.join(sorted(names))}" * (len(budgets) > 1)

@@ -26,6 +26,7 @@ import capalloc_env as ca
 from capalloc_env._theory.trial import verify
 
 OURS, REQUESTS, CARTPOLE = "CapacityAllocation-v0", "CapacityAllocationRequests-v0", "CartPole-v1"
+CALENDAR = "CapacityAllocationCalendar-v0"
 TALLURI_CLOSE = [(1050, 17.3, 5.8), (567, 45.1, 15.0), (534, 39.6, 13.2), (520, 34.0, 11.3)]
 
 
@@ -44,7 +45,7 @@ class Row(NamedTuple):
 
     def __str__(self) -> str:
         target = f"≥ {self.at_least}" if self.at_least else f"≤ {self.at_most}"
-        figure = f"{self.figure:,.0f}" if self.figure >= 20 else f"{self.figure:.1f}"
+        figure = f"{self.figure:,.0f}" if self.figure >= 20 else f"{self.figure:.{1 + (self.figure < 0.5)}f}"
         result = f"{figure}{self.unit}{'' if self.met else f' (missed {target}{self.unit})'}"
         return f"| {self.work} | {self.ours} | {self.rival} | {result} |"
 
@@ -261,6 +262,45 @@ def scaling() -> Iterator[Row]:
     yield Row(work, f"{long:.0f} MB", f"10,000 seasons: {short:.0f} MB", long / short, at_most=1.1)
 
 
+class Fixed(ca.Learner):
+    sees = "sales"
+
+    def learn(self, task: ca.Task) -> Iterator[list[int]]:
+        while task.used < task.budget:
+            task.sell([9, 35, 78])
+        yield [9, 35, 78]
+
+
+def repeated(times: int) -> ca.Calendar:
+    weekly = ca.load_calendar("weekly")
+    return ca.Calendar(weekly.problem, np.tile(weekly.scales, (times, 1)))
+
+
+def calendars() -> Iterator[Row]:
+    weekly, longer = repeated(1), repeated(10)
+    run, solving, long_run = seconds_each(
+        partial(ca.bench, "weekly", Fixed, seeds=1),
+        lambda: [ca.solve(season) for season in weekly],
+        partial(ca.bench, longer, Fixed, seeds=1),
+        rounds=3,
+    )
+    rival = f"building and solving its seasons: {duration(solving)}"
+    yield Row("Time of fixed levels on `weekly`", duration(run), rival, run / solving, at_most=3)
+    work = "Time of the same for ten times the seasons"
+    yield Row(work, duration(long_run), f"728 seasons: {duration(run)}", long_run / run, at_most=12)
+    program = f"import sys; sys.path[:0] = {sys.path[:1]}; from speed import *; "
+    program += "ca.bench(repeated({}), Fixed, seeds=1)"
+    long, short = (peak_megabytes("-c", program.format(times)) for times in (10, 1))
+    yield Row(
+        "Peak memory of the same", f"{long:.0f} MB", f"728 seasons: {short:.0f} MB", long / short, at_most=1.2
+    )
+    listed = [f"random-calendar-{seed}" for seed in range(1024)]
+    ours = vector_stepper(CALENDAR, 1024, 1005, calendars=listed, memory=True)
+    yield against_cartpole(
+        "Steps of 1,024 calendars, with memory", ours, vector_stepper(CARTPOLE, 1024, 1005), 0.1
+    )
+
+
 def ppo() -> Iterator[Row]:
     yield from map(share_of_ppo, ("talluri-close", "everything"))
 
@@ -280,12 +320,12 @@ def share_of_ppo(problem: str) -> Row:
         return call
 
     from capalloc_env._envs.sb3 import CapacityAllocationVecEnv as VecEnv
-    from capalloc_env._harness.run import _Record
+    from capalloc_env._harness.scorers import Scorer
     from capalloc_env.agents import _training
 
     bench("ppo", 200)()  # Loading torch is no part of training.
     with ExitStack() as patches:
-        for owner, name in ((VecEnv, "step"), (VecEnv, "reset"), (_training, "tabulate"), (_Record, "add")):
+        for owner, name in ((VecEnv, "step"), (VecEnv, "reset"), (_training, "tabulate"), (Scorer, "add")):
             patches.enter_context(patch.object(owner, name, timed(getattr(owner, name))))
         (whole,) = seconds_each(bench("ppo", 20_000, problem=problem), rounds=1)
     work = f"Environment and grading within `ppo` on `{problem}`"
@@ -296,7 +336,7 @@ def share_of_ppo(problem: str) -> Row:
 
 GROUPS = {
     group.__name__: group
-    for group in (environments, solver, markets, saving, theorem_3, harness, ppo, scaling)
+    for group in (environments, solver, markets, saving, theorem_3, harness, calendars, ppo, scaling)
 }
 
 

@@ -99,8 +99,22 @@ def family():
     return show("family", frames, [f"class {k}" for k in range(1, 5)])
 
 
+def calendar():
+    weekly, frames = ca.load_calendar("weekly"), {}
+    env = gym.make(
+        "CapacityAllocationCalendar-v0", calendars=weekly, action_levels=101, render_mode="rgb_array"
+    )
+    for season, day in enumerate(weekly.dates[:203]):
+        env.reset(seed=None if season else SEED)
+        for level in (85, 45, 14, 0):
+            env.step(level)
+        if season in (196, 198, 200, 201):
+            frames[f"Season {season}: {day:%A, %d %B}"] = env.render()
+    return show("calendar", frames, fares_of(weekly.problem))
+
+
 if __name__ == "__main__":
-    for draw in (class_by_class, continuous, requests, family):
+    for draw in (class_by_class, continuous, requests, family, calendar):
         figure, path = draw()
         figure.savefig(path)
         print(f"Wrote {path}")
