@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from .._markets.by_class import ByClass
-from .._markets.luck import KEY_BITS, Luck, Quantiles
+from .._markets.draws import UNIFORM_BITS, Draws, Quantiles
 from .._model.adapt import with_known_shape
 from .._model.cabin import nearest_points
 from .._model.checks import Floats, Ints
@@ -26,19 +26,19 @@ _LARGEST_MEAN = 1e15
 
 def draw_seasons(
     calendar: Calendar, rng: np.random.Generator, seasons: slice, given: tuple[Any, Any] | None = None
-) -> Luck:
-    """Their luck, for the calendar's market to sell. `given` is as for `Market.draw`."""
+) -> Draws:
+    """Their draws, for the calendar's market to sell. `given` is as for `Market.draw`."""
     market, scales = calendar._market, calendar._columns.scales[seasons]
     classes, by_condition = market.cabin.classes, switches_of(calendar.problem).scales
     if market not in _SAMPLERS:
         _SAMPLERS[market] = [_sampler(calendar, k) for k in range(classes)]
     # All but demand is alike in every season.
-    luck = (
-        market.draw(rng, len(scales), given) if market.cells > classes else np.empty(scales.shape, np.int32)
+    draws = (
+        market.draw(rng, len(scales), given) if market.width > classes else np.empty(scales.shape, np.int32)
     )
     for k, sample in enumerate(_SAMPLERS[market]):
-        luck[:, k] = sample(rng, scales[:, k] * by_condition[market.condition(classes - 1 - k, luck.T), k])
-    return luck
+        draws[:, k] = sample(rng, scales[:, k] * by_condition[market.condition(classes - 1 - k, draws.T), k])
+    return draws
 
 
 def _sampler(calendar: Calendar, k: int) -> Sampler:
@@ -63,4 +63,4 @@ def _amounts(demand: Poisson | NegativeBinomial | Normal, rng: np.random.Generat
 
 
 def _inverted(used: Floats, quantiles: Quantiles, rng: np.random.Generator, scales: Floats) -> Ints:
-    return quantiles.many(used.searchsorted(scales), rng.integers(1 << KEY_BITS, size=len(scales)))
+    return quantiles.many(used.searchsorted(scales), rng.integers(1 << UNIFORM_BITS, size=len(scales)))

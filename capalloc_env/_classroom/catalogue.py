@@ -59,6 +59,8 @@ class Catalogue:
 
 
 def _require_playable(name: str, problem: Problem) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(f"{name}: a round repeats one flight, so it cannot be a calendar")
     try:
         most_flights(problem)
     except InputError as error:

@@ -5,7 +5,7 @@ The market counts room, which is the seats left plus any overbooking limit. The 
 
 from typing import NamedTuple
 
-from .._markets.luck import ONE
+from .._markets.draws import SCALAR
 from .._markets.market import Market
 from .._model.cabin import Cabin, nearest_points
 from .._model.checks import InputError
@@ -75,9 +75,9 @@ class Journey:
             self.boarding, self.room = [], control.seats
 
     def _step(self, points: int) -> None:
-        market, step, cells, left = self._market, len(self.boarding), self._luck[len(self.flown)], self.left
-        self.room, info = market.step(step, self.room, points + market.control.limit, cells, ONE)
-        amounts = (info["offered"], info["sales"], market.demand(step, cells))
+        market, step, draws, left = self._market, len(self.boarding), self._luck[len(self.flown)], self.left
+        self.room, info = market.step(step, self.room, points + market.control.limit, draws, SCALAR)
+        amounts = (info["offered"], info["sales"], market.demand(step, draws))
         offered, sold, demand = (round(amount / market.cabin.unit) for amount in amounts)
         bought_up, no_shows, denied = (int(info.get(key, 0)) for key in ("bought_up", "no_shows", "denied"))
         self.boarding.append(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._markets.control import Move
-from .._markets.luck import MANY, Luck
+from .._markets.draws import ARRAY, Draws
 from .._markets.market import Info, Market
 from .._model.checks import Ints
 from .codec import Codec, Observation
@@ -26,7 +26,7 @@ class Batch:
         self._seasons, self._market, self.size = seasons, seasons.market, seasons.size
         self._codec, self._steps = codec, codec.steps
         self.step: int | Ints = self._steps
-        # Like luck, in 32 bits: NumPy compares those, and turns them into floats, several at a time.
+        # Like draws, in 32 bits: NumPy compares those, and turns them into floats, several at a time.
         self._full: Any = np.full(self.size, codec.seats, dtype=np.int32)
         self.room = self._full.copy()
         self.reward_scale: Any = codec.reward_scale
@@ -73,7 +73,7 @@ class Batch:
         else:
             if step == 0:
                 self._seasons.begin()
-            self.room, columns = self._step(step, self.room, decisions, self._seasons.luck.T)
+            self.room, columns = self._step(step, self.room, decisions, self._seasons.draws.T)
             self._seasons.record(step, decisions)
             self.step = step + 1
         if record:
@@ -101,10 +101,10 @@ class Batch:
     def _decide(self, actions: Any) -> Ints:
         return self._codec.decide_many(actions, self.room)
 
-    def _step(self, step: int, room: Ints, decisions: Ints, cells: Any) -> tuple[Ints, Info]:
-        room, columns = self._market.step(step, room, decisions, cells, MANY)
+    def _step(self, step: int, room: Ints, decisions: Ints, draws: Any) -> tuple[Ints, Info]:
+        room, columns = self._market.step(step, room, decisions, draws, ARRAY)
         if self._codec.shows_demand:
-            columns["demand"] = self._market.demand(step, cells)
+            columns["demand"] = self._market.demand(step, draws)
         return room, columns
 
     def _sell_apart(self, steps: Ints, decisions: Ints) -> Info:
@@ -113,8 +113,8 @@ class Batch:
         columns = self.blank_columns()
         for step in np.unique(steps[steps < self._steps]).tolist():
             some = np.flatnonzero(slots := steps == step)
-            cells = _Some(self._seasons.luck.T, some)
-            self.room[some], parts = self._step(step, self.room[some], decisions[some], cells)
+            draws = _Some(self._seasons.draws.T, some)
+            self.room[some], parts = self._step(step, self.room[some], decisions[some], draws)
             self._seasons.record(step, decisions[some], slots)
             for key, part in parts.items():
                 columns[key][some] = part
@@ -122,20 +122,20 @@ class Batch:
         return columns
 
     def _conditions(self) -> Any:
-        cells = self._seasons.luck.T
+        draws = self._seasons.draws.T
         if isinstance(self.step, int) or not self._market.has_conditions:
-            return self._market.condition(self.step, cells)  # type: ignore[arg-type]
+            return self._market.condition(self.step, draws)  # type: ignore[arg-type]
         conditions = np.empty(self.size, dtype=np.int64)
         for step in np.unique(self.step).tolist():
-            np.copyto(conditions, self._market.condition(step, cells), where=self.step == step)
+            np.copyto(conditions, self._market.condition(step, draws), where=self.step == step)
         return conditions
 
 
 class _Some:
-    """Some seasons' cells, without copying those that are not read."""
+    """Some seasons' draws, without copying those that are not read."""
 
-    def __init__(self, cells: Luck, seasons: Any) -> None:
-        self._cells, self._seasons = cells, seasons
+    def __init__(self, draws: Draws, seasons: Any) -> None:
+        self._draws, self._seasons = draws, seasons
 
-    def __getitem__(self, cell: int) -> Any:
-        return self._cells[cell, self._seasons]
+    def __getitem__(self, draw: int) -> Any:
+        return self._draws[draw, self._seasons]

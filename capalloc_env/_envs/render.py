@@ -2,14 +2,14 @@
 
 import math
 import string
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._calendars.calendar import Calendar
-from .._markets.control import Control, Move
+from .._markets.control import Control, Move, Opening, Protecting
 
 RENDER_MODES = ("ansi", "rgb_array")
 
@@ -84,33 +84,24 @@ def _text(scene: _Scene) -> str:
         bar = f"{bar[:real]}|{bar[real:]}"
     left = cabin.points - sum(points for *_, points in scene.sales)
     lines = [f"[{bar}] {cabin.to_units(left)[0]} of {cabin.capacity} left"]
-    if not control.protects:
-        heights = scene.curve(min(control.steps, _BAR_WIDTH))
-        curve = "".join(
-            " " if n is None else _BLOCKS[n * (len(_BLOCKS) - 1) // control.seats] for n in heights
-        )
-        lines.append(f"[{curve}] bookings after {gone} of {control.steps} periods")
+    lines += _VIEWS[type(control)].lines(scene)
     if cabin.conditions:
         lines.append(f"condition {_printable(cabin.conditions[scene.condition])}")
     names = list(map(_printable, cabin.names))
     width = max(map(len, names))
     for k in reversed(range(cabin.classes)):
         line = f"{_SYMBOLS[k % len(_SYMBOLS)]}  {names[k]:<{width}}  fare {cabin.fares[k]:<8g}"
-        lines.append(f"{line} {_state(scene, k)}".rstrip())
+        sold = cabin.to_units(sum(points for _, owner, points in scene.sales if owner == k))[0]
+        lines.append(f"{line} {control.status(k, scene.moves, str(sold))}".rstrip())
     if gone == control.steps and "denied" in (last := scene.moves[-1][1]):
         lines.append(f"no-shows {last['no_shows']}, denied {last['denied']}")
     return "\n".join([*lines, f"revenue {sum(info['revenue'] for _, info in scene.moves):,.2f}", ""])
 
 
-def _state(scene: _Scene, k: int) -> str:
-    control, gone = scene.control, len(scene.moves)
-    points = sum(points for _, owner, points in scene.sales if owner == k)
-    sold = f"sold {control.cabin.to_units(points)[0]}"
-    if not control.protects:
-        return f"{'open,  ' if k < scene.moves[-1][0] else 'closed,'} {sold}" if gone else ""
-    if control.steps - 1 - k == gone:
-        return f"books next, {sold} by buy-up" if points else "books next"
-    return sold if control.steps - 1 - k < gone else ""
+def _booking_curve(scene: _Scene) -> list[str]:
+    control, heights = scene.control, scene.curve(min(scene.control.steps, _BAR_WIDTH))
+    curve = "".join(" " if n is None else _BLOCKS[n * (len(_BLOCKS) - 1) // control.seats] for n in heights)
+    return [f"[{curve}] bookings after {len(scene.moves)} of {control.steps} periods"]
 
 
 def _printable(text: str) -> str:
@@ -120,7 +111,7 @@ def _printable(text: str) -> str:
 def _pixels(scene: _Scene) -> Image:
     """In the top margin, a dash for each condition; the one in force is dark."""
     image = np.full((_HEIGHT, _WIDTH, 3), 255, dtype=np.uint8)
-    (_draw_cabin if scene.control.protects else _draw_curve)(image, scene)
+    _VIEWS[type(scene.control)].draw(image, scene)
     for condition in range(len(scene.control.cabin.conditions)):
         x = _MARGIN + condition * (_STRIP + 2)
         image[3 : _MARGIN - 3, x : x + _STRIP] = _INK if condition == scene.condition else _EMPTY
@@ -172,3 +163,13 @@ def _draw_curve(image: Image, scene: _Scene) -> None:
             chart[seats < booked, x] = colours[seats < booked]
             is_open = classes < scene.moves[x * control.steps // width][0]
             strip[is_open, x] = band_colours[is_open]
+
+
+class _View(NamedTuple):
+    """How a control's seasons are shown: further lines of text, and the picture."""
+
+    lines: Callable[[_Scene], list[str]]
+    draw: Callable[[Image, _Scene], None]
+
+
+_VIEWS = {Protecting: _View(lambda _: [], _draw_cabin), Opening: _View(_booking_curve, _draw_curve)}

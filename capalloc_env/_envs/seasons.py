@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._calendars.calendar import Calendar
-from .._markets.luck import Luck
+from .._markets.draws import Draws
 from .._markets.market import Market
 from .._markets.stream import SeasonStream
 from .._model.checks import InputError, Ints, whole
@@ -16,7 +16,7 @@ Mask = NDArray[np.bool_]
 MAX_ENVS = 2**20
 UNTAKEN = -1
 """In a record of decisions, a step that has not been taken."""
-_MAX_LUCK = 2**29
+_MAX_DRAWS = 2**29
 
 
 class Seasons:
@@ -26,7 +26,7 @@ class Seasons:
     condition, which the seller sees, is it dealt at the reset.
 
     Attributes:
-        luck: A row for each slot. It may be shared, so it must not be written to.
+        draws: A row for each slot. It may be shared, so it must not be written to.
         watched: Whether `record` is to hear of each decision.
         calendars, which, numbers: If it deals calendars: for each slot, which of them, and the season in it.
         one_seller: Whether the slots hold successive seasons of one seller, and not each a seller's own.
@@ -37,14 +37,14 @@ class Seasons:
 
     def __init__(self, market: Market, size: int) -> None:
         self.market, self.size = market, whole(size, "num_envs", 1, MAX_ENVS)
-        if self.size * market.cells > _MAX_LUCK:
+        if self.size * market.width > _MAX_DRAWS:
             raise InputError(
                 f"{size:,} seasons of {market.control.steps:,} steps would not fit in 2 GB; "
-                f"the limit of num_envs for this problem is {_MAX_LUCK // market.cells:,}"
+                f"the limit of num_envs for this problem is {_MAX_DRAWS // market.width:,}"
             )
-        self.luck: Luck = np.broadcast_to(np.int32(0), (self.size, market.cells))
+        self.draws: Draws = np.broadcast_to(np.int32(0), (self.size, market.width))
         self.which, self.numbers = np.zeros((2, self.size), np.int64)
-        self._own_luck: Luck | None = None
+        self._own_draws: Draws | None = None
         self._stream: SeasonStream
 
     def follow(self, rng: np.random.Generator) -> bool:
@@ -65,7 +65,7 @@ class Seasons:
         if self.market.has_conditions:
             return
         if slots is None:
-            self.luck = self._stream.deal(self.size)
+            self.draws = self._stream.deal(self.size)
         else:
             self._put(slots, self._stream.deal(self._count(slots)))
 
@@ -74,15 +74,15 @@ class Seasons:
 
     def redraw(self, rng: np.random.Generator, steps: Ints, conditions: Ints) -> None:
         """Draw the rest of each season afresh, from the step and the condition that it is in."""
-        self.luck = self.market.draw(rng, self.size, (steps, conditions))
+        self.draws = self.market.draw(rng, self.size, (steps, conditions))
 
     def _count(self, slots: Mask | None) -> int:
         return self.size if slots is None else int(np.count_nonzero(slots))
 
-    def _put(self, slots: Mask | None, luck: Luck) -> None:
+    def _put(self, slots: Mask | None, draws: Draws) -> None:
         if slots is None:
-            self.luck = luck
+            self.draws = draws
             return
-        if self.luck is not self._own_luck:
-            self.luck = self._own_luck = self.luck.copy(order="F")
-        self.luck[slots] = luck
+        if self.draws is not self._own_draws:
+            self.draws = self._own_draws = self.draws.copy(order="F")
+        self.draws[slots] = draws

@@ -7,7 +7,7 @@ import numpy as np
 from gymnasium.error import ResetNeeded
 
 from .._markets.control import Move
-from .._markets.luck import ONE
+from .._markets.draws import SCALAR
 from .._scenarios import ProblemLike
 from .codec import Observation
 from .render import RENDER_MODES, render
@@ -80,7 +80,7 @@ class CapacityAllocationEnv(Shell, gym.Env[Observation, Any]):
         self.observation_space = self._codec.observation_space()
         self.action_space = self._codec.action_space()
         self._step, self._room, self._condition = self._codec.steps, self._codec.seats, 0
-        self._cells: list[int] = []
+        self._draws: list[int] = []
         self._moves: list[Move] = []
 
     def reset(
@@ -93,7 +93,7 @@ class CapacityAllocationEnv(Shell, gym.Env[Observation, Any]):
             self._follow(self.np_random)
         if self._market.has_conditions or self._seasons.watched:
             self._seasons.open()
-            self._condition = int(self._market.condition(0, self._seasons.luck[0]))
+            self._condition = int(self._market.condition(0, self._seasons.draws[0]))
         self._step, self._room, self._moves = 0, self._codec.seats, []
         return self._codec.observe(0, self._condition, self._room), self._blank_info.copy()
 
@@ -104,18 +104,18 @@ class CapacityAllocationEnv(Shell, gym.Env[Observation, Any]):
         decision = codec.decide(action, self._room)
         if self._np_random is not self._followed and self._follow(self.np_random):
             seasons.redraw(self.np_random, np.array([step]), np.array([self._condition]))
-            self._cells = seasons.luck.tolist()[0]
+            self._draws = seasons.draws.tolist()[0]
         elif step == 0:
             seasons.begin()
-            self._cells = seasons.luck.tolist()[0]
-        self._room, info = market.step(step, self._room, decision, self._cells, ONE)
+            self._draws = seasons.draws.tolist()[0]
+        self._room, info = market.step(step, self._room, decision, self._draws, SCALAR)
         if codec.shows_demand:
-            info["demand"] = market.demand(step, self._cells)
+            info["demand"] = market.demand(step, self._draws)
         if seasons.watched:
             seasons.record(step, decision)
         self._step = step = step + 1
         if market.has_conditions:
-            self._condition = market.condition(step, self._cells)
+            self._condition = market.condition(step, self._draws)
         if self.render_mode:
             self._moves.append((decision, info.copy()))
         observation = codec.observe(step, self._condition, self._room)

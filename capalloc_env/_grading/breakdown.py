@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._envs.seasons import UNTAKEN
-from .._markets.luck import Luck
+from .._markets.draws import Draws
 from .._markets.market import TIE, Market
 from .._markets.table import Plan
 from .._model.checks import Floats, Ints
@@ -78,7 +78,7 @@ def losses(grader: Grader, plan: Plan) -> Floats:
 
 
 def losses_of_play(
-    grader: Grader, luck: Luck, decisions: Ints, seller: Market | None = None, finisher: Plan | None = None
+    grader: Grader, draws: Draws, decisions: Ints, seller: Market | None = None, finisher: Plan | None = None
 ) -> Floats:
     """For each season, the sum of V*(s) − Q*(s, a) over `decisions[step, season]`. Its mean is R* − R.
 
@@ -87,10 +87,10 @@ def losses_of_play(
     """
     market, best = grader.market, grader.best_values
     rest = market.values_along(finisher) if finisher and (decisions == UNTAKEN).any() else None
-    lost, selling = np.zeros(len(luck)), np.ones(len(luck), dtype=bool)
-    for step, conditions, rooms in (seller or market).states(luck, np.maximum(decisions, 0)):
+    lost, selling = np.zeros(len(draws)), np.ones(len(draws), dtype=bool)
+    for step, conditions, rooms in (seller or market).states(draws, np.maximum(decisions, 0)):
         worth, taken = (
-            rest[step][conditions, rooms] if rest else np.zeros(len(luck)),
+            rest[step][conditions, rooms] if rest else np.zeros(len(draws)),
             decisions[step] != UNTAKEN,
         )
         for condition, following in enumerate(market.conditions.expect(best[step + 1])):
@@ -101,7 +101,7 @@ def losses_of_play(
     return lost
 
 
-def levels_in_play(market: Market, plan: Plan, season: Callable[[], Luck]) -> list[int]:
+def levels_in_play(market: Market, plan: Plan, season: Callable[[], Draws]) -> list[int]:
     """A plan's protection levels, from p_0 if it counts. A table's are those that it takes in one season."""
     control, floors, rng = market.control, [], np.random.default_rng(0) if plan.chances is not None else None
     if plan.levels is not None:

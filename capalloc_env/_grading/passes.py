@@ -9,7 +9,7 @@ from .._envs.calendar.codec import CalendarCodec
 from .._envs.calendar.dealer import CalendarSeasons
 from .._envs.codec import Codec
 from .._envs.seasons import UNTAKEN, Mask
-from .._markets.luck import Luck
+from .._markets.draws import Draws
 from .._model.checks import InputError, Ints
 from .actor import Actor
 from .layers import all_layers, is_base, is_normalizer, space_of, stack_of
@@ -29,7 +29,7 @@ class _Passes(CalendarSeasons):
         super().__init__([calendar], size)
         super().follow(rng)
         self.numbers[:], self._starts_over = seasons.start, False
-        self.lucks = np.zeros((len(seasons) + 1, size, self.market.cells), np.int32)
+        self.sold = np.zeros((len(seasons) + 1, size, self.market.width), np.int32)
         # The last row takes whatever is played after the end.
         self.decisions = np.full((len(seasons) + 1, self.market.control.steps, size), UNTAKEN)
         self._over, self._selling = np.zeros(size, int), np.zeros(size, bool)
@@ -53,9 +53,9 @@ class _Passes(CalendarSeasons):
     def record(self, step: int, decisions: int | Ints, slots: Mask | None = None) -> None:
         at = np.arange(self.size) if slots is None else np.flatnonzero(slots)
         rows = np.minimum(self._over[at], len(self.decisions) - 1)
-        self.decisions[rows, step, at], self.lucks[rows, at], self._selling[at] = (
+        self.decisions[rows, step, at], self.sold[rows, at], self._selling[at] = (
             decisions,
-            self.luck[at],
+            self.draws[at],
             True,
         )
 
@@ -68,8 +68,8 @@ def play_passes(
     passes: int,
     rng: np.random.Generator,
     stochastic: bool,
-) -> tuple[Luck, Ints]:
-    """`luck[season, pass]` and `decisions[season, step, pass]`. Each pass starts with no memory."""
+) -> tuple[Draws, Ints]:
+    """`draws[season, pass]` and `decisions[season, step, pass]`. Each pass starts with no memory."""
     outline, actor = outline_of(env), Actor(act, space_of(env, "action_space"), stochastic)
     if isinstance(codec := outline.codec, CalendarCodec):
         codec.check(calendar, "the calendar")
@@ -88,8 +88,8 @@ def play_passes(
         played = []
         while sum(each.size for each in played) < passes:
             played += _through_wrappers(Playing(env, codec, dealer, rng), actor, len(seasons), rng)
-    luck = np.concatenate([each.lucks[:-1] for each in played], axis=1)
-    return luck, np.concatenate([each.decisions[:-1] for each in played], axis=2)
+    draws = np.concatenate([each.sold[:-1] for each in played], axis=1)
+    return draws, np.concatenate([each.decisions[:-1] for each in played], axis=2)
 
 
 def _side_by_side(

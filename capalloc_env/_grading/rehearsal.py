@@ -8,7 +8,7 @@ import numpy as np
 
 from .._envs.codec import Codec
 from .._envs.seasons import UNTAKEN, Mask, Seasons
-from .._markets.luck import Luck
+from .._markets.draws import Draws
 from .._markets.market import Market
 from .._model.checks import InputError, Ints
 from .playing import Playing
@@ -21,9 +21,9 @@ class UnfairError(InputError):
 
 
 class Episodes(NamedTuple):
-    """One in each slot: its season's luck, `decisions[step, slot]`, and how many steps it had at the top."""
+    """One in each slot: its season's draws, `decisions[step, slot]`, and how many steps it had at the top."""
 
-    luck: Luck
+    draws: Draws
     decisions: Ints
     lengths: Ints
 
@@ -62,8 +62,8 @@ class Rehearsal(Playing["_Recorded"]):
             self._resets_needed |= {(at, each.resets) for at, each in enumerate(records)}
         if len(self._resets_needed) > len(records):
             raise UnfairError("picks among the seasons")
-        luck = np.concatenate([each.first_luck for each in records])
-        return Episodes(luck, np.hstack([each.decisions for each in records]), lengths)
+        draws = np.concatenate([each.first_draws for each in records])
+        return Episodes(draws, np.hstack([each.decisions for each in records]), lengths)
 
 
 class _Recorded(Seasons):
@@ -83,7 +83,7 @@ class _Recorded(Seasons):
         self.clear()
 
     def clear(self) -> None:
-        self.first_luck = np.zeros_like(self.luck)
+        self.first_draws = np.zeros_like(self.draws)
         self.decisions = np.full((self.market.control.steps, self.size), UNTAKEN)
         self.over, self._selling, self.resets = np.zeros(self.size, int), np.zeros(self.size, bool), 0
 
@@ -101,7 +101,7 @@ class _Recorded(Seasons):
         first = self.over[at] == 0
         self.decisions[step, at] = np.where(first, decisions, self.decisions[step, at])
         if step == 0:
-            self.first_luck[at] = np.where(first[:, None], self.luck[at], self.first_luck[at])
+            self.first_draws[at] = np.where(first[:, None], self.draws[at], self.first_draws[at])
             self._selling[at] = True
         if step == len(self.decisions) - 1:
             self._end(slots)

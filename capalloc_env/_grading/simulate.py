@@ -70,9 +70,9 @@ def _on_calendar(
 ) -> Score:
     graders, seasons = SeasonGraders(calendar), range(len(calendar))
     whole(passes, "seasons / the calendar's length", 2, _MOST_PASSES)
-    luck, decisions = play_passes(calendar, seasons, policy.env, policy.act, passes, rng, stochastic)
+    draws, decisions = play_passes(calendar, seasons, policy.env, policy.act, passes, rng, stochastic)
     losses = np.array(
-        [losses_of_play(graders.solved(t), luck[t], decisions[t], graders.market) for t in seasons]
+        [losses_of_play(graders.solved(t), draws[t], decisions[t], graders.market) for t in seasons]
     )
     return graders.score(losses.mean(axis=1), mean_and_margin(losses.mean(axis=0))[1])
 
@@ -105,9 +105,9 @@ def _beside_the_optimum(
         return translation.decide(actor.act(seen, len(rooms), sampling), rooms)
 
     for start in range(0, seasons, market.seasons_at_once):
-        luck = market.draw(rng, min(market.seasons_at_once, seasons - start))
+        draws = market.draw(rng, min(market.seasons_at_once, seasons - start))
         actor.start()
-        losses.append(market.revenues(grader.best_plan, luck) - market.play(decide, luck))
+        losses.append(market.revenues(grader.best_plan, draws) - market.play(decide, draws))
     return np.concatenate(losses)
 
 
@@ -132,6 +132,6 @@ def _through_wrappers(
                     f"{wrapped.suspects} {error}, so its episodes are no fair sample of the problem's "
                     "seasons. Pass the environment beneath it"
                 ) from None
-        luck, decisions, _ = zip(*played, strict=True)
-        losses.append(losses_of_play(grader, np.concatenate(luck), np.hstack(decisions)))
+        draws, decisions, _ = zip(*played, strict=True)
+        losses.append(losses_of_play(grader, np.concatenate(draws), np.hstack(decisions)))
     return np.concatenate(losses)[:seasons]

@@ -125,12 +125,12 @@ class Wrapped:
             if actor:
                 actor.start()
             try:
-                luck, decisions, lengths = rehearsal.play(choose)
+                draws, decisions, lengths = rehearsal.play(choose)
             except UnfairError as error:
                 return str(error)
             if (lengths != steps).any() or (decisions == UNTAKEN).any():
                 return "changes the steps of a season"
-            played = list(zip(rehearsal.market.states(luck, decisions), decisions, moves, strict=True))
+            played = list(zip(rehearsal.market.states(draws, decisions), decisions, moves, strict=True))
             faults = [_misreading(reading, played) for reading in readings]
             if not (readings := [each for each, fault in zip(readings, faults, strict=True) if not fault]):
                 return faults[0]

@@ -133,8 +133,8 @@ class ProblemScorer(Scorer):
             return (grader.best - self._revenue) * len(seasons)
         loss, plan = 0.0, market.control.plan_of_levels(levels)
         for start in seasons[:: market.seasons_at_once]:
-            luck = self.ledger.replay(start, min(start + market.seasons_at_once, seasons.stop))
-            loss += float((market.revenues(grader.best_plan, luck) - market.revenues(plan, luck)).sum())
+            draws = self.ledger.replay(start, min(start + market.seasons_at_once, seasons.stop))
+            loss += float((market.revenues(grader.best_plan, draws) - market.revenues(plan, draws)).sum())
         return loss
 
 
@@ -195,5 +195,5 @@ class CalendarScorer(Scorer):
                 self._losses.sell(season, self._plan, self.ledger.replay)
         elif seasons:
             env, act = self._policy.env, self._policy.act
-            luck, decisions = play_passes(self.graders.calendar, seasons, env, act, 1, self._rng, False)
-            self._losses.played(np.array(seasons), luck[:, 0], decisions[:, :, 0].T, finish=False)
+            draws, decisions = play_passes(self.graders.calendar, seasons, env, act, 1, self._rng, False)
+            self._losses.played(np.array(seasons), draws[:, 0], decisions[:, :, 0].T, finish=False)

@@ -8,12 +8,12 @@ import numpy as np
 from .._calendars.calendar import Calendar
 from .._envs.seasons import UNTAKEN, Mask, Seasons
 from .._grading.season_graders import SeasonGraders
-from .._markets.luck import Luck
+from .._markets.draws import Draws
 from .._markets.market import Market
 from .._model.checks import InputError, Ints
 from .accounts import Accounts
 
-_CELLS_AT_ONCE = 2**20
+_DRAWS_AT_ONCE = 2**20
 
 
 class BudgetError(RuntimeError):
@@ -24,7 +24,7 @@ class Ledger:
     """Deals a fixed sequence of seasons, up to a budget. None is skipped, and none is dealt twice.
 
     Args:
-        replay: Gives the luck of seasons `start` to `stop` of the sequence.
+        replay: Gives the draws of seasons `start` to `stop` of the sequence.
         budget: How many seasons may be spent.
         accounts: Hears how each was sold.
 
@@ -37,14 +37,14 @@ class Ledger:
     _read_ahead, misdated = 1024, False
 
     def __init__(
-        self, replay: Callable[[int, int], Luck], budget: int, accounts: Accounts | None = None
+        self, replay: Callable[[int, int], Draws], budget: int, accounts: Accounts | None = None
     ) -> None:
         self.replay, self.budget, self.accounts = replay, budget, accounts or Accounts()
         self.used = self.abandoned = 0
         self.watched: list[range] = []
         self.selling: dict[TaskSeasons, None] = {}
         # The next seasons, as far as they are drawn.
-        self._queue: Luck = np.empty((0, 0))
+        self._queue: Draws = np.empty((0, 0))
         self._at_once = 1
         self._environments = self._last_shown_to = self._shown = 0
 
@@ -52,16 +52,16 @@ class Ledger:
     def mostly_abandoned(self) -> bool:
         return 2 * self.abandoned > self.used
 
-    def take(self, seasons: int) -> Luck:
+    def take(self, seasons: int) -> Draws:
         """Spend the next seasons."""
         if self.used + seasons > self.budget or seasons > len(self._queue):
             self.check(seasons)
             self._draw_up_to(seasons)
-        luck, self._queue = self._queue[:seasons], self._queue[seasons:]
+        draws, self._queue = self._queue[:seasons], self._queue[seasons:]
         self.used, self._shown = self.used + seasons, 0
-        return luck
+        return draws
 
-    def watch(self, start: int, stop: int) -> Luck:
+    def watch(self, start: int, stop: int) -> Draws:
         """Seasons `start` to `stop`, to be looked at. Those that are new are spent without being sold."""
         self.check(stop - self.used)
         if stop > self.used:
@@ -92,15 +92,15 @@ class Ledger:
         self._last_shown_to, self._shown = environment, first + seasons
         return range(self.used + first, self.used + self._shown)
 
-    def show(self, seasons: range) -> Luck:
+    def show(self, seasons: range) -> Draws:
         self._draw_up_to(seasons.stop - self.used)
         return self._queue[seasons.start - self.used : seasons.stop - self.used]
 
-    def bring_forward(self, market: Market, shown: Luck) -> None:
+    def bring_forward(self, market: Market, shown: Draws) -> None:
         """Put first the earliest seasons that open in the conditions that were shown, if others now are."""
 
-        def openings(luck: Luck) -> Ints:
-            return np.asarray(market.condition(0, luck.T))
+        def openings(draws: Draws) -> Ints:
+            return np.asarray(market.condition(0, draws.T))
 
         self.check(len(shown))
         self._draw_up_to(len(shown))
@@ -113,8 +113,8 @@ class Ledger:
             places[wanted == condition] = found[:count]
         self._queue = np.concatenate([self._queue[places], np.delete(self._queue, places, axis=0)])
 
-    def under_way(self) -> list[tuple[Ints, Luck, Ints]]:
-        """The numbers and the luck of the seasons that are still on sale, and the decisions so far."""
+    def under_way(self) -> list[tuple[Ints, Draws, Ints]]:
+        """The numbers and the draws of the seasons that are still on sale, and the decisions so far."""
         return [seasons.under_way() for seasons in self.selling]
 
     def _draw_up_to(self, seasons: int) -> None:
@@ -122,7 +122,7 @@ class Ledger:
             start = self.used + len(self._queue)
             fresh = self.replay(start, max(self.used + seasons, min(start + self._at_once, self.budget)))
             self._queue = np.concatenate([self._queue, fresh]) if len(self._queue) else fresh
-            self._at_once = min(self._read_ahead, _CELLS_AT_ONCE // fresh.shape[1])
+            self._at_once = min(self._read_ahead, _DRAWS_AT_ONCE // fresh.shape[1])
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         """A copy of a task, or of its environment, spends the same budget."""
@@ -142,24 +142,24 @@ class CalendarLedger(Ledger):
     ) -> None:
         super().__init__(self._replay, budget, accounts)
         self._graders, self._seed = graders, seed
-        self._luck, self._drawn = np.empty((budget, graders.market.cells), np.int32), np.zeros(budget, bool)
+        self._draws, self._drawn = np.empty((budget, graders.market.width), np.int32), np.zeros(budget, bool)
 
-    def _replay(self, start: int, stop: int) -> Luck:
+    def _replay(self, start: int, stop: int) -> Draws:
         """An environment that is reset after the last season is shown that one again."""
         seasons = np.minimum(np.arange(start, stop), self.budget - 1)
         for season in seasons[~self._drawn[seasons]].tolist():
-            self._luck[season] = self._graders[season].market.replay(self._seed, season, season + 1)
+            self._draws[season] = self._graders[season].market.replay(self._seed, season, season + 1)
         self._drawn[seasons] = True
-        return self._luck[seasons]
+        return self._draws[seasons]
 
-    def bring_forward(self, market: Market, shown: Luck) -> None:
+    def bring_forward(self, market: Market, shown: Draws) -> None:
         """The seasons cannot change places, so one that opens in another condition is drawn again."""
         self.check(len(shown))
         wanted, due = market.condition(0, shown.T), self.show(range(self.used, self.used + len(shown)))
         for at in np.flatnonzero(market.condition(0, due.T) != wanted).tolist():
             season, given = self.used + at, (np.zeros(1, int), wanted[[at]])
             rng = np.random.default_rng([*self._seed.generate_state(4), season])
-            due[at] = self._luck[season] = self._graders[season].market.draw(rng, 1, given)
+            due[at] = self._draws[season] = self._graders[season].market.draw(rng, 1, given)
 
 
 class TaskSeasons(Seasons):
@@ -190,7 +190,7 @@ class TaskSeasons(Seasons):
     def begin(self, slots: Mask | None = None) -> None:
         ledger, at = self._ledger, slice(None) if slots is None else slots
         if self.market.has_conditions:
-            ledger.bring_forward(self.market, self.luck[at])
+            ledger.bring_forward(self.market, self.draws[at])
         if self.calendars:
             ledger.misdated |= bool(self.shows_dates and self.numbers[at][0] != ledger.used)
             self.numbers[at] = ledger.used + np.arange(self._count(slots))
@@ -202,14 +202,14 @@ class TaskSeasons(Seasons):
         if step == len(self._decisions) - 1:
             self._settle(slots)
 
-    def under_way(self, slots: Mask | None = None) -> tuple[Ints, Luck, Ints]:
+    def under_way(self, slots: Mask | None = None) -> tuple[Ints, Draws, Ints]:
         begun = self._decisions[0] != UNTAKEN
         chosen = begun if slots is None else begun & slots
-        return self.numbers[chosen], self.luck[chosen], self._decisions[:, chosen]
+        return self.numbers[chosen], self.draws[chosen], self._decisions[:, chosen]
 
     def _settle(self, slots: Mask | None) -> None:
-        ledger, (numbers, luck, decisions) = self._ledger, self.under_way(slots)
-        ledger.accounts.played(numbers, luck, decisions)
+        ledger, (numbers, draws, decisions) = self._ledger, self.under_way(slots)
+        ledger.accounts.played(numbers, draws, decisions)
         ledger.abandoned += int(np.count_nonzero(decisions[self.market.control.decided_steps - 1] == UNTAKEN))
         self._decisions[:, slice(None) if slots is None else slots] = UNTAKEN
         if slots is None or (self._decisions[0] == UNTAKEN).all():
@@ -222,5 +222,5 @@ class TaskSeasons(Seasons):
                 "A copy made between seasons spends the task's budget"
             )
         twin = TaskSeasons(self._ledger, self.calendars, self.shows_dates, self.market, self.size)
-        twin.luck, twin.numbers = self.luck.copy(), self.numbers.copy()
+        twin.draws, twin.numbers = self.draws.copy(), self.numbers.copy()
         return twin

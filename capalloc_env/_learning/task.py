@@ -23,7 +23,7 @@ from .ledger import Ledger, TaskSeasons
 if TYPE_CHECKING:
     from stable_baselines3.common.vec_env import VecEnv
 
-_CELLS_AT_ONCE = 32_768
+_DRAWS_AT_ONCE = 32_768
 
 Sees = Literal["distributions", "demand", "sales", "fares"]
 
@@ -134,7 +134,7 @@ class Task:
     def history_in_pieces(self, seasons: range) -> Iterator[Ints]:
         """These seasons of `history` in lattice points, in pieces that stay in the processor's cache."""
         self._require("demand")
-        rows = _CELLS_AT_ONCE // len(self.fares)
+        rows = _DRAWS_AT_ONCE // len(self.fares)
         for start in seasons[::rows]:
             yield self._by_class.history(self._ledger.watch(start, min(start + rows, seasons.stop)))
 
@@ -149,9 +149,9 @@ class Task:
         held = [0] + [int(level / cabin.unit + HALF) for level in levels if 0 <= level <= cabin.capacity]
         if not len(held) == len(levels) + 1 == len(cabin.fares):
             held = cabin.from_p0(cabin.level_points(levels))
-        luck = ledger.take(1)
-        offers, sales, revenue = market.record(held, luck.tolist()[0])
-        ledger.accounts.sold(ledger.used - 1, luck, held, revenue)
+        draws = ledger.take(1)
+        offers, sales, revenue = market.record(held, draws.tolist()[0])
+        ledger.accounts.sold(ledger.used - 1, draws, held, revenue)
         return Season(offers, sales)
 
     def make_env(self, **options: Any) -> Any:

@@ -12,7 +12,7 @@ from .._model.checks import Floats
 from .._model.problem import Problem, own_pmf, switches_of
 from .control import Protecting
 from .convolution import convolve
-from .luck import ONE, Arithmetic, Luck, Quantiles, binomials, one_more_trial
+from .draws import SCALAR, Draws, Operations, Quantiles, binomials, one_more_trial
 from .market import Info, Market
 from .table import Choices
 
@@ -25,7 +25,7 @@ class ByClass(Market):
 
     Each customer whom it turns away buys class k − 1 with the chance `buy_up`, while seats last.
 
-    Its cells are each class's demand, class 1 first, and with buy-up a key for each class but the first.
+    Its draws are each class's demand, class 1 first, and with buy-up a uniform for each class but the first.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -57,11 +57,11 @@ class ByClass(Market):
             for pmfs, chance in zip(self._pmfs, self._buy_up, strict=True)
         ]
 
-    def _customers(self, keys: Luck, conditions: Luck | int) -> None:
+    def _customers(self, uniforms: Draws, conditions: Draws | int) -> list[Draws]:
         classes = self.cabin.classes
         by_class = conditions if isinstance(conditions, int) else conditions[::-1]
         rows = np.arange(classes, dtype=np.int32)[:, None] * self.control.conditions + by_class
-        keys[:classes] = self._demands.many(rows, keys[:classes])
+        return [self._demands.many(rows, uniforms[:classes]), uniforms[classes:]]
 
     def at_fares(self, fares: Floats) -> Self:
         """A copy to sell many seasons with, each at its own `fares[class, season]`."""
@@ -70,17 +70,17 @@ class ByClass(Market):
         twin._fares = list(fares * self._unit)
         return twin
 
-    def sell(self, step: int, room: Any, decision: Any, cells: Any, on: Arithmetic) -> tuple[Any, Info]:
-        k, smaller = self._last - step, on.smaller
+    def sell(self, step: int, room: Any, decision: Any, draws: Any, ops: Operations) -> tuple[Any, Info]:
+        k, smaller = self._last - step, ops.smaller
         offered = room - smaller(room, decision) if step < self._decided else room
-        sales = smaller(cells[k], offered)
+        sales = smaller(draws[k], offered)
         room = room - sales
-        offered, sold = on.real(offered), on.real(sales)
+        offered, sold = ops.real(offered), ops.real(sales)
         info = {"offered": offered, "sales": sold, "revenue": sold * self._fares[k]}
         if self._unit != 1:
             info.update(offered=offered * self._unit, sales=sold * self._unit)
         if self._buy_up[k]:
-            willing = on.invert(self._climbers[k], cells[k] - sales, cells[self._last + k])
+            willing = ops.invert(self._climbers[k], draws[k] - sales, draws[self._last + k])
             info["bought_up"] = bought_up = smaller(willing, room - smaller(room, self._limit))
             info["revenue"] += bought_up * self._fares[k - 1]
             room = room - bought_up
@@ -88,21 +88,21 @@ class ByClass(Market):
             info["bought_up"] = 0 * room
         return room, info
 
-    def demand(self, step: int, cells: Any) -> Any:
-        return cells[self._last - step] * self._unit
+    def demand(self, step: int, draws: Any) -> Any:
+        return draws[self._last - step] * self._unit
 
-    def history(self, luck: Luck) -> Luck:
+    def history(self, draws: Draws) -> Draws:
         """Each class's own customers in these seasons, capped at capacity, class 1 first."""
-        return np.minimum(luck[:, : self.cabin.classes], self.cabin.points, dtype=np.int64)
+        return np.minimum(draws[:, : self.cabin.classes], self.cabin.points, dtype=np.int64)
 
-    def record(self, levels: list[int], cells: list[int]) -> tuple[list[float], list[float], float]:
+    def record(self, levels: list[int], draws: list[int]) -> tuple[list[float], list[float], float]:
         """One season under p_0..p_M as a booking system has it: offers and sales by class, and the revenue.
 
         A customer who bought up counts in both the offer and the sales of the class that they paid.
         """
         offers, sales, revenue, room, climbed = [], [], 0.0, self.control.seats, 0
         for step, level in enumerate(reversed(levels)):
-            room, info = self.step(step, room, level + self._limit, cells, ONE)
+            room, info = self.step(step, room, level + self._limit, draws, SCALAR)
             offers.append(info["offered"] + climbed)
             sales.append(info["sales"] + climbed)
             revenue, climbed = revenue + info["revenue"], info.get("bought_up", 0)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .._model.checks import Floats
 from .._model.problem import Problem, switches_of
 from .control import Opening
-from .luck import Arithmetic, Luck, Quantiles
+from .draws import Draws, Operations, Quantiles
 from .market import Info, Market
 from .table import Choices
 
@@ -17,14 +17,14 @@ from .table import Choices
 class ByRequest(Market):
     """A customer whose class is open buys it. Any other climbs, by each class's `buy_up`, to the first open.
 
-    Classes go by their numbers here, and 0 is nobody. Its cells are the class that comes in each period and,
+    Classes go by their numbers here, and 0 is nobody. Its draws are the class that comes in each period and,
     with buy-up, the dearest class to which that customer would climb.
     """
 
     def __init__(self, problem: Problem) -> None:
         periods, switches = problem.periods or 0, switches_of(problem)
-        self._climb_cell = periods if any(switches.buy_up) else 0
-        super().__init__(problem, Opening, periods + self._climb_cell)
+        self._first_climb = periods if any(switches.buy_up) else 0
+        super().__init__(problem, Opening, periods + self._first_climb)
         self._fares = np.array([0.0, *problem.fares])
         self._arrivals = switches.arrival_chances([demand.expected() for demand in problem.demands])
         self._phase_length = periods // len(self._arrivals)
@@ -46,21 +46,24 @@ class ByRequest(Market):
         by_class = (np.append(0, np.diff(row[: k + 1], prepend=0)) for k, row in enumerate(self._reaching))
         return Quantiles([np.ones(1), *by_class])
 
-    def _customers(self, keys: Luck, conditions: Luck | int) -> None:
+    def _customers(self, uniforms: Draws, conditions: Draws | int) -> list[Draws]:
         periods = self.control.steps
         phases = np.arange(periods, dtype=np.int32)[:, None] // self._phase_length
-        keys[:periods] = self._coming.many(phases * self.control.conditions + conditions, keys[:periods])
-        if self._climb_cell:
-            keys[periods:] = self._dearest.many(keys[:periods], keys[periods:])
+        coming = self._coming.many(phases * self.control.conditions + conditions, uniforms[:periods])
+        return (
+            [coming, self._dearest.many(coming.astype(np.int32), uniforms[periods:])]
+            if self._first_climb
+            else [coming]
+        )
 
-    def sell(self, step: int, room: Any, decision: Any, cells: Any, on: Arithmetic) -> tuple[Any, Info]:
-        buys = (cells[self._climb_cell + step] <= decision) & (room > 0)
-        bought = on.smaller(cells[step], decision) * buys
-        sales = on.smaller(bought, 1)
-        return room - sales, {"sales": sales, "revenue": on.pick(self._fares, bought), "bought": bought}
+    def sell(self, step: int, room: Any, decision: Any, draws: Any, ops: Operations) -> tuple[Any, Info]:
+        buys = (draws[self._first_climb + step] <= decision) & (room > 0)
+        bought = ops.smaller(draws[step], decision) * buys
+        sales = ops.smaller(bought, 1)
+        return room - sales, {"sales": sales, "revenue": ops.pick(self._fares, bought), "bought": bought}
 
-    def demand(self, step: int, cells: Any) -> Any:
-        return cells[step] + 0
+    def demand(self, step: int, draws: Any) -> Any:
+        return draws[step] + 0
 
     @cached_property
     def _lowest_sales(self) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._model.checks import Floats
 from .._model.switches import MAX_CONDITIONS, Switches
-from .luck import KEY_BITS, Luck
+from .draws import UNIFORM_BITS, Draws
 
 _CONDITION_BITS = MAX_CONDITIONS.bit_length()
 
@@ -15,20 +15,20 @@ class Conditions:
     def __init__(self, switches: Switches) -> None:
         self.chances, self._stays = switches.chances, switches.persistence
 
-    def draw(self, keys: Luck, given: tuple[Any, Any] | None) -> Luck:
+    def draw(self, uniforms: Draws, given: tuple[Any, Any] | None) -> Draws:
         """The condition by step and season. `given` has a step, and the condition to have there."""
         below = np.cumsum(self.chances)[:-1]
         afresh, drawn = (
-            keys >= _key(self._stays),
-            _count_passed(keys, self._stays + (1 - self._stays) * below),
+            uniforms >= _threshold(self._stays),
+            _count_passed(uniforms, self._stays + (1 - self._stays) * below),
         )
-        afresh[0], drawn[0] = True, _count_passed(keys[0], below)
+        afresh[0], drawn[0] = True, _count_passed(uniforms[0], below)
         if given is not None:
-            places = given[0], np.arange(keys.shape[1])
+            places = given[0], np.arange(uniforms.shape[1])
             afresh[places], drawn[places] = True, given[1]
         # With the step in the high bits, the running maximum is the latest draw.
-        steps = np.arange(len(keys))[:, None] << _CONDITION_BITS
-        draws = np.add(drawn, steps.astype(np.min_scalar_type(len(keys) << _CONDITION_BITS)))
+        steps = np.arange(len(uniforms))[:, None] << _CONDITION_BITS
+        draws = np.add(drawn, steps.astype(np.min_scalar_type(len(uniforms) << _CONDITION_BITS)))
         draws *= afresh.view(np.uint8)
         stride = 1
         while stride < len(draws):  # By doubling, which is faster than `np.maximum.accumulate`.
@@ -47,12 +47,12 @@ class Conditions:
         return self._stays * masses + (1 - self._stays) * np.outer(self.chances, masses.sum(axis=0))
 
 
-def _count_passed(keys: Luck, edges: Floats) -> Luck:
-    count = np.zeros(keys.shape, dtype=np.uint8)
+def _count_passed(uniforms: Draws, edges: Floats) -> Draws:
+    count = np.zeros(uniforms.shape, dtype=np.uint8)
     for edge in edges:
-        count += (keys >= _key(edge)).view(np.uint8)
+        count += (uniforms >= _threshold(edge)).view(np.uint8)
     return count
 
 
-def _key(chance: float) -> int:
-    return int(chance * (1 << KEY_BITS))
+def _threshold(chance: float) -> int:
+    return int(chance * (1 << UNIFORM_BITS))

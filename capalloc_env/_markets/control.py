@@ -15,7 +15,7 @@ from .._model.cabin import Cabin, nearest_points
 from .._model.checks import Floats, InputError, Ints
 from .table import Plan, PolicyTable, distinct
 
-_STAGES = 10
+_STAGES, _PERIODS_LISTED, _CLASSES_LISTED = 10, 4, 6
 
 Move = tuple[int, dict[str, Any]]
 """A step that was taken: its decision, and its `info`."""
@@ -30,11 +30,14 @@ class Control(ABC):
         decided_steps: The steps at which the decision counts. Any later step ignores it.
         manner, env_ids: The control's name in a sentence, and the Gymnasium ids that offer it.
         protects: Whether a decision is an amount, which a coarser or a continuous action can stand for.
+        caption, stage_name: In a sentence: what `amounts` are, and where the decisions of a stage fall.
     """
 
     manner: ClassVar[str]
     env_ids: ClassVar[tuple[str, ...]]
     protects: ClassVar[bool]
+    caption: str
+    stage_name: ClassVar[str]
     steps: int
     decisions: int
     decided_steps: int
@@ -59,6 +62,30 @@ class Control(ABC):
     @abstractmethod
     def effect(self, step: int | Ints, rooms: Ints, decisions: Ints) -> Ints:
         """The least of the decisions that would do the same as each of these."""
+
+    @abstractmethod
+    def amounts(self, decisions: Ints) -> NDArray[Any]:
+        """`decisions[..., room]` as a user reads them."""
+
+    @abstractmethod
+    def spell(self, amount: float) -> str:
+        """One of `amounts`, for a table."""
+
+    @abstractmethod
+    def strictness(self, excess: float) -> float:
+        """How much stricter a decision is whose amount is greater by `excess`. ±1 is a lot."""
+
+    @abstractmethod
+    def place(self, step: int) -> dict[str, Any]:
+        """The `class` that books at a step, and the `period`, counted from 1. One of them is None."""
+
+    @abstractmethod
+    def landmarks(self, steps: int) -> list[int]:
+        """The few to list, of so many steps in order."""
+
+    @abstractmethod
+    def status(self, k: int, moves: Sequence[Move], sold: str) -> str:
+        """Of class k + 1 after these moves, in a few words."""
 
     @abstractmethod
     def sales_of(self, step: int, info: dict[str, Any]) -> list[tuple[int, int]]:
@@ -103,6 +130,11 @@ class Control(ABC):
         return self._plan(entries, chances)
 
 
+def spread(count: int, most: int) -> list[int]:
+    """All of `range(count)`, or `most` of them evenly, from the first to the last."""
+    return [round(each) for each in np.linspace(0, count - 1, min(count, most))]
+
+
 def _described(protects: bool, shape: tuple[int, ...], unit: float, limit: int) -> str:
     conditions = f", {shape[1]} conditions" if len(shape) == 3 else ""
     overbooking = f" with an overbooking limit of {limit}" if limit else ""
@@ -118,12 +150,20 @@ class Protecting(Control):
     manner = "class by class"
     env_ids = ("CapacityAllocation-v0", "CapacityAllocationContinuous-v0")
     protects = True
+    stage_name = "on each class"
 
     def __init__(self, cabin: Cabin) -> None:
         super().__init__(cabin)
         self.steps, self.decisions = cabin.classes, self.seats + 1
         # Class 1 is offered everything, unless that could mean overbooking.
         self.decided_steps = self.steps - (cabin.limit is None)
+
+    @property
+    def caption(self) -> str:  # type: ignore[override]
+        return (
+            "Capacity held back from the class that is booking, in states that the optimum often meets. "
+            "Holding back all that is left closes the class." + " Below zero it overbooks." * bool(self.limit)
+        )
 
     def clock(self) -> tuple[Ints, Floats]:
         return np.append(np.arange(self.steps), 0), np.append(np.ones(self.steps), 0)
@@ -133,6 +173,27 @@ class Protecting(Control):
 
     def effect(self, step: int | Ints, rooms: Ints, decisions: Ints) -> Ints:
         return np.asarray(np.minimum(decisions, rooms) * (step < self.decided_steps))
+
+    def amounts(self, decisions: Ints) -> NDArray[Any]:
+        rooms = np.arange(self.seats + 1)
+        return np.asarray(np.array(self.cabin.to_units(rooms - self.limit))[np.minimum(decisions, rooms)])
+
+    def spell(self, amount: float) -> str:
+        return f"{amount:z,.8f}".rstrip("0").rstrip(".").replace("-", "−")
+
+    def strictness(self, excess: float) -> float:
+        return 4 * excess / self.cabin.capacity
+
+    def place(self, step: int) -> dict[str, Any]:
+        return {"class": self.cabin.names[-1 - step], "period": None}
+
+    def landmarks(self, steps: int) -> list[int]:
+        return spread(steps, _CLASSES_LISTED)
+
+    def status(self, k: int, moves: Sequence[Move], sold: str) -> str:
+        if (step := self.steps - 1 - k) != len(moves):
+            return f"sold {sold}" * (step < len(moves))
+        return "books next" + f", sold {sold} by buy-up" * bool(float(sold))
 
     def sales_of(self, step: int, info: dict[str, Any]) -> list[tuple[int, int]]:
         k = self.steps - 1 - step
@@ -175,6 +236,8 @@ class Opening(Control):
     manner = "request by request"
     env_ids = ("CapacityAllocationRequests-v0",)
     protects = False
+    caption = "The last class that is open, in states that the optimum often meets."
+    stage_name = "in each part of the season"
 
     def __init__(self, cabin: Cabin) -> None:
         super().__init__(cabin)
@@ -195,6 +258,24 @@ class Opening(Control):
 
     def effect(self, step: int | Ints, rooms: Ints, decisions: Ints) -> Ints:
         return np.asarray(decisions * (rooms > 0))
+
+    def amounts(self, decisions: Ints) -> NDArray[Any]:
+        return np.asarray(decisions * (np.arange(self.seats + 1) > 0))
+
+    def spell(self, amount: float) -> str:
+        return self.cabin.names[int(amount) - 1] if amount else "none"
+
+    def strictness(self, excess: float) -> float:
+        return -2 * excess / self.cabin.classes
+
+    def place(self, step: int) -> dict[str, Any]:
+        return {"class": None, "period": step + 1}
+
+    def landmarks(self, steps: int) -> list[int]:
+        return sorted({part * steps // _PERIODS_LISTED for part in range(_PERIODS_LISTED)})
+
+    def status(self, k: int, moves: Sequence[Move], sold: str) -> str:
+        return f"{'open,  ' if k < moves[-1][0] else 'closed,'} sold {sold}" if moves else ""
 
     def sales_of(self, step: int, info: dict[str, Any]) -> list[tuple[int, int]]:
         return [(info["bought"] - 1, 1)] if info["bought"] else []

@@ -8,7 +8,7 @@ import numpy as np
 from .._model.cabin import Cabin
 from .._model.checks import Floats
 from .._model.switches import Overbooking
-from .luck import Arithmetic, Quantiles, binomials
+from .draws import Operations, Quantiles, binomials
 
 
 class Departure:
@@ -16,12 +16,12 @@ class Departure:
         self.no_show, self.denied_cost = overbooking.no_show, overbooking.denied_cost
         self._capacity, self._seats = cabin.points, cabin.seats
 
-    def settle(self, room: Any, key: Any, info: dict[str, Any], on: Arithmetic) -> None:
+    def settle(self, room: Any, uniform: Any, info: dict[str, Any], ops: Operations) -> None:
         """Add the flight's departure to the last step's `info`."""
         bookings = self._seats - room
-        no_shows = on.invert(self._no_shows, bookings, key)
+        no_shows = ops.invert(self._no_shows, bookings, uniform)
         shows = bookings - no_shows
-        denied = shows - on.smaller(shows, self._capacity)
+        denied = shows - ops.smaller(shows, self._capacity)
         info.update(
             no_shows=bookings - shows, denied=denied, revenue=info["revenue"] - self.denied_cost * denied
         )

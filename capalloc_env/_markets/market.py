@@ -13,13 +13,13 @@ from .._model.problem import Problem, cabin_of, switches_of
 from .conditions import Conditions
 from .control import Control
 from .departure import Departure
-from .luck import MANY, ONE, Arithmetic, Luck, draw_keys
+from .draws import ARRAY, SCALAR, Draws, Operations, draw_uniforms
 from .table import Choices, Plan
 
 # Far above the rounding of an FFT or a long sum, and far below any difference that matters.
 TIE = 1e-10
-_KEYS_AT_ONCE = 65_536
-_LUCK_AT_ONCE = 2**24
+_UNIFORMS_AT_ONCE = 65_536
+_DRAWS_AT_ONCE = 2**24
 
 Info = dict[str, Any]
 Decide = Callable[[int, Any, Any], Any]
@@ -29,12 +29,17 @@ Decide = Callable[[int, Any, Any], Any]
 class Market(ABC):
     """One problem's rules. It never changes, so any number of environments can share it.
 
-    A subclass says how customers come and buy, in four methods that must agree: `_customers` draws them,
-    `sell` serves them, `worth` is the expectation of that backwards, and `advance` is the same forwards.
-    Conditions and overbooking work alike in every market, and are added here.
+    A subclass says how customers come and buy, in four methods that must agree. `_customers` draws a season's
+    customers, and `sell` serves them for one step. `worth` is that step's expectation, taken backwards for
+    values, and `advance` takes it forwards for the chance of each state. Conditions and overbooking work
+    alike in every market, and are added here.
 
-    A season's luck is a row: the subclass's cells, then the condition at each step, then a key for no-shows.
-    Methods that take `cells` are given one row as a list with `ONE`, or the transpose of many with `MANY`.
+    A season's **draws** are all that chance decides in it, as a row of `width` whole numbers: the subclass's
+    own, then the condition at each step, then a uniform for the no-shows. An outcome that depends on the
+    decisions stays a uniform, and is inverted when its time comes.
+
+    `sell` is written once, for one season and for many. For one, `draws` is its row as a list and `ops` is
+    `SCALAR`. For many, `draws[i]` is an array over the seasons and `ops` is `ARRAY`.
 
     Attributes:
         floors_hold: Whether a step never leaves less room than its decision protects.
@@ -42,15 +47,15 @@ class Market(ABC):
 
     floors_hold = True
 
-    def __init__(self, problem: Problem, control: type[Control], customer_cells: int) -> None:
+    def __init__(self, problem: Problem, control: type[Control], customer_draws: int) -> None:
         self.problem, self.cabin, self.switches = problem, cabin_of(problem), switches_of(problem)
         self.control = control(self.cabin)
         overbooking = self.switches.overbooking
         self.departure = Departure(self.cabin, overbooking) if overbooking else None
         self.has_conditions = bool(self.cabin.conditions)
-        self._customer_cells, self._last = customer_cells, self.control.steps - 1
-        self.cells = customer_cells + self.has_conditions * self.control.steps + bool(overbooking)
-        self._words = (self.cells + 1) // 2
+        self._customer_draws, self._last = customer_draws, self.control.steps - 1
+        self.width = customer_draws + self.has_conditions * self.control.steps + bool(overbooking)
+        self._words = (self.width + 1) // 2
 
     def __deepcopy__(self, memo: Any) -> Self:
         return self
@@ -60,15 +65,15 @@ class Market(ABC):
         return Conditions(self.switches)
 
     @abstractmethod
-    def _customers(self, keys: Luck, conditions: Luck | int) -> None:
-        """Turn uniform keys into the subclass's cells, in place. A season is a column here."""
+    def _customers(self, uniforms: Draws, conditions: Draws | int) -> list[Draws]:
+        """The subclass's draws, in blocks of rows, from a uniform for each. A season is a column here."""
 
     @abstractmethod
-    def sell(self, step: int, room: Any, decision: Any, cells: Any, on: Arithmetic) -> tuple[Any, Info]:
+    def sell(self, step: int, room: Any, decision: Any, draws: Any, ops: Operations) -> tuple[Any, Info]:
         """The room after one step's sales, and their `info`, which has at least `revenue`."""
 
     @abstractmethod
-    def demand(self, step: int, cells: Any) -> Any:
+    def demand(self, step: int, draws: Any) -> Any:
         """What `feedback="demand"` shows of a step's customers."""
 
     @abstractmethod
@@ -83,29 +88,28 @@ class Market(ABC):
     def _preferred(self, step: int, condition: int, tied: NDArray[np.bool_]) -> NDArray[Any]:
         """For each room, the one to take of the decisions that tie for the best."""
 
-    def draw(self, rng: np.random.Generator, seasons: int, given: tuple[Any, Any] | None = None) -> Luck:
-        """The luck of some seasons. `given` has, for each, a step and the condition to have at it.
+    def draw(self, rng: np.random.Generator, seasons: int, given: tuple[Any, Any] | None = None) -> Draws:
+        """The draws of some seasons. `given` has, for each, a step and the condition to have at it.
 
         A season uses a fixed count of the generator's numbers. So its i-th season is the same however the
         seasons are batched, and whatever is done with them.
         """
-        # Stored by cell, which is how a vector step reads it, and drawn in pieces that stay in the cache.
-        cells = np.empty((self.cells, seasons), dtype=np.int32)
-        own, size = self._customer_cells, max(_KEYS_AT_ONCE // self.cells, 16)
+        # Stored by column, which is how a vector step reads them, and drawn in pieces that stay in the cache.
+        draws = np.empty((self.width, seasons), dtype=np.int32)
+        own, size = self._customer_draws, max(_UNIFORMS_AT_ONCE // self.width, 16)
+        chain = slice(own, own + self.has_conditions * self.control.steps)
         for start in range(0, seasons, size):
             part = slice(start, min(start + size, seasons))
-            # Each key gives way to its outcome, unless that depends on the actions.
-            keys = draw_keys(rng, part.stop - start, self._words)[: self.cells]
-            conditions: Luck | int = 0
+            uniforms = draw_uniforms(rng, part.stop - start, self._words)[: self.width]
+            conditions: Draws | int = 0
             if self.has_conditions:
-                chain = slice(own, own + self.control.steps)
                 known = None if given is None else (given[0][part], given[1][part])
-                keys[chain] = conditions = self.conditions.draw(keys[chain], known)
-            self._customers(keys[:own], conditions)
-            cells[:, part] = keys
-        return cells.T
+                draws[chain, part] = conditions = self.conditions.draw(uniforms[chain], known)
+            np.concatenate(self._customers(uniforms[:own], conditions), out=draws[:own, part])
+            draws[chain.stop :, part] = uniforms[chain.stop :]
+        return draws.T
 
-    def replay(self, seed: np.random.SeedSequence, start: int, stop: int) -> Luck:
+    def replay(self, seed: np.random.SeedSequence, start: int, stop: int) -> Draws:
         """Seasons `start` to `stop` of the generator with this seed, without drawing those before."""
         return self.draw(
             np.random.Generator(np.random.PCG64(seed).advance(start * self._words)), stop - start
@@ -113,56 +117,57 @@ class Market(ABC):
 
     @property
     def seasons_at_once(self) -> int:
-        """How many seasons' luck a batch may hold without taking much memory."""
-        return min(max(_LUCK_AT_ONCE // self.cells, 1), 10_000)
+        """How many seasons' draws a batch may hold without taking much memory."""
+        return min(max(_DRAWS_AT_ONCE // self.width, 1), 10_000)
 
-    def condition(self, step: int, cells: Any) -> Any:
+    def condition(self, step: int, draws: Any) -> Any:
         """The condition in force at a step. An ended season keeps its last."""
         if not self.has_conditions:
             return 0
-        return cells[self._customer_cells + (step if step < self._last else self._last)]
+        return draws[self._customer_draws + (step if step < self._last else self._last)]
 
     @cached_property
-    def step(self) -> Callable[[int, Any, Any, Any, Arithmetic], tuple[Any, Info]]:
+    def step(self) -> Callable[[int, Any, Any, Any, Operations], tuple[Any, Info]]:
         """Takes what `sell` does, and adds any departure. Without one it is `sell`, which saves a call."""
         return self._sell_and_depart if self.departure else self.sell
 
     def _sell_and_depart(
-        self, step: int, room: Any, decision: Any, cells: Any, on: Arithmetic
+        self, step: int, room: Any, decision: Any, draws: Any, ops: Operations
     ) -> tuple[Any, Info]:
-        room, info = self.sell(step, room, decision, cells, on)
+        room, info = self.sell(step, room, decision, draws, ops)
         if step < self._last:
             info["no_shows"], info["denied"] = 0 * room, 0 * room
         elif self.departure:
-            self.departure.settle(room, cells[-1], info, on)
+            self.departure.settle(room, draws[-1], info, ops)
         return room, info
 
     def blank_info(self, with_demand: bool) -> Info:
         """A step's `info` with nothing in it: the same keys and types, all zero."""
-        nobody = [0] * self.cells
-        info = self.step(0, self.control.seats, 0, nobody, ONE)[1]
+        nobody = [0] * self.width
+        info = self.step(0, self.control.seats, 0, nobody, SCALAR)[1]
         if with_demand:
             info["demand"] = self.demand(0, nobody)
         return {key: type(value)() for key, value in info.items()}
 
-    def play(self, decide: Decide, luck: Luck) -> Floats:
+    def play(self, decide: Decide, draws: Draws) -> Floats:
         """The revenue of each of these seasons."""
-        cells, room, revenue = luck.T, np.full(len(luck), self.control.seats), np.zeros(len(luck))
+        room, revenue = np.full(len(draws), self.control.seats), np.zeros(len(draws))
         for step in range(self.control.steps):
-            room, info = self.step(step, room, decide(step, self.condition(step, cells), room), cells, MANY)
+            decisions = decide(step, self.condition(step, draws.T), room)
+            room, info = self.step(step, room, decisions, draws.T, ARRAY)
             revenue += info["revenue"]
         return revenue
 
-    def states(self, luck: Luck, decisions: Ints) -> Iterator[tuple[int, Ints, Ints]]:
+    def states(self, draws: Draws, decisions: Ints) -> Iterator[tuple[int, Ints, Ints]]:
         """The step, conditions and rooms before each of `decisions[step, season]`."""
-        cells, rooms = luck.T, np.full(len(luck), self.control.seats)
+        rooms = np.full(len(draws), self.control.seats)
         for step, taken in enumerate(decisions):
-            yield step, np.broadcast_to(self.condition(step, cells), len(luck)), rooms
-            rooms = self.step(step, rooms, taken, cells, MANY)[0]
+            yield step, np.broadcast_to(self.condition(step, draws.T), len(draws)), rooms
+            rooms = self.step(step, rooms, taken, draws.T, ARRAY)[0]
 
-    def revenues(self, plan: Plan, luck: Luck) -> Floats:
+    def revenues(self, plan: Plan, draws: Draws) -> Floats:
         """The revenue of each of these seasons, under a plan that is not stochastic."""
-        return self.play(plan.decide, luck)
+        return self.play(plan.decide, draws)
 
     def final_values(self) -> Floats:
         """[condition, room]: what a season is still worth after its last sale."""

@@ -5,10 +5,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from .luck import Luck
+from .draws import Draws
 from .market import Market
 
-_READ_AHEAD_CELLS = 8192
+_DRAWS_AHEAD = 8192
 
 
 class SeasonStream:
@@ -16,10 +16,10 @@ class SeasonStream:
 
     def __init__(self, market: Market, rng: np.random.Generator) -> None:
         self._market, self._rng = market, rng
-        self._block: Luck = np.empty((0, 0))
+        self._block: Draws = np.empty((0, 0))
         self._next = 0
 
-    def deal(self, seasons: int) -> Luck:
+    def deal(self, seasons: int) -> Draws:
         """The next seasons. The array is shared, so it must not be written to."""
         if self._next + seasons > len(self._block):
             self._refill(seasons)
@@ -28,7 +28,7 @@ class SeasonStream:
 
     def _refill(self, seasons: int) -> None:
         # Blocks start small and double: a user who reseeds every season pays for no more than one.
-        ahead = min(2 * len(self._block), _READ_AHEAD_CELLS // self._market.cells)
+        ahead = min(2 * len(self._block), _DRAWS_AHEAD // self._market.width)
         rest = self._block[self._next :]
         fresh = self._market.draw(self._rng, max(1, ahead // seasons) * seasons - len(rest))
         self._block, self._next = np.concatenate([rest, fresh]) if len(rest) else fresh, 0

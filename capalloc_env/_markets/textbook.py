@@ -11,17 +11,17 @@ from .._model.cabin import Cabin
 from .._model.checks import Floats, Ints
 from .._model.problem import Problem
 from .by_class import ByClass
-from .luck import FLOAT_BITS, Luck, Quantiles, draw_float_keys
+from .draws import FLOAT_BITS, Draws, Quantiles, draw_fine_uniforms
 from .table import Choices, Plan
 from .textbook_values import add_class, add_class_by_state, optimal_margins
 
 
 class Textbook(ByClass):
-    """A season's luck is just its demand, so a history of demand can stand for it."""
+    """A season's draws are just its demand, so a history of demand can stand for it."""
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        self._words = self.cells
+        self._words = self.width
 
     @cached_property
     def _pmfs(self) -> list[list[Floats]]:
@@ -31,24 +31,26 @@ class Textbook(ByClass):
     def _demands(self) -> Quantiles:
         return Quantiles(self.problem.pmfs, FLOAT_BITS)
 
-    def draw(self, rng: np.random.Generator, seasons: int, given: tuple[Any, Any] | None = None) -> Luck:
+    def draw(self, rng: np.random.Generator, seasons: int, given: tuple[Any, Any] | None = None) -> Draws:
         """One of `rng.random`'s numbers for each class."""
-        demand = self._demands.many(np.arange(self.cells)[:, None], draw_float_keys(rng, seasons, self.cells))
+        demand = self._demands.many(
+            np.arange(self.width)[:, None], draw_fine_uniforms(rng, seasons, self.width)
+        )
         return demand.astype(np.int32).T
 
-    def record(self, levels: list[int], cells: list[int]) -> tuple[list[float], list[float], float]:
-        room, unit, offers, sales = self.control.seats, self.cabin.unit, cells.copy(), cells.copy()
+    def record(self, levels: list[int], draws: list[int]) -> tuple[list[float], list[float], float]:
+        room, unit, offers, sales = self.control.seats, self.cabin.unit, draws.copy(), draws.copy()
         for k in range(self._last, -1, -1):
             offers[k] = offered = room - levels[k] if room > levels[k] else 0
-            sales[k] = sold = cells[k] if cells[k] < offered else offered
+            sales[k] = sold = draws[k] if draws[k] < offered else offered
             room -= sold
         revenue = float(unit * sum(map(mul, self.cabin.fares, sales)))
         return [offer * unit for offer in offers], [sale * unit for sale in sales], revenue
 
-    def revenues(self, plan: Plan, luck: Luck) -> Floats:
+    def revenues(self, plan: Plan, draws: Draws) -> Floats:
         if plan.levels is None:
-            return super().revenues(plan, luck)
-        return revenues_under_levels(self.cabin, plan.levels, luck)
+            return super().revenues(plan, draws)
+        return revenues_under_levels(self.cabin, plan.levels, draws)
 
     def backup(self, step: int, condition: int, values: Floats, choices: Choices) -> Floats:
         k = self._last - step
@@ -84,7 +86,7 @@ class Textbook(ByClass):
         return self._without_noise(float(margins.sum()) * self.cabin.unit)
 
 
-def revenues_under_levels(cabin: Cabin, levels: Sequence[int] | Ints, demand: Luck) -> Floats:
+def revenues_under_levels(cabin: Cabin, levels: Sequence[int] | Ints, demand: Draws) -> Floats:
     """The revenue of each row of `demand` under protection levels p_1..p_M."""
     left, revenue = np.full(len(demand), cabin.points), np.zeros(len(demand))
     for k, level in reversed(list(enumerate(cabin.from_p0(levels)))):

@@ -14,8 +14,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from .._markets.control import Opening, Protecting, spread
 from .canvas import COLOURS, GREY, INK, LINE, PAGE, SMALL, TITLE, Labels, new_figure, widest, wrapped
-from .portraits import Gallery, Portrait, spread
+from .portraits import Gallery, Portrait
 from .wording import count, digits
 
 _ACROSS, _MOST_POLICIES, _MOST_KEYS = 4, 12, 12
@@ -53,7 +54,7 @@ class _Design(NamedTuple):
 
 def draw_policies(gallery: Gallery, names: Sequence[str], title: str, labels: Labels) -> Figure:
     """The optimum first, and then the policies with these names."""
-    design = (_levels if gallery.control.protects else _fares_open)(gallery, labels)
+    design = _DESIGNS[type(gallery.control)](gallery, labels)
     shown = [("The optimum", gallery.optimum)]
     shown += [(labels(name), gallery.portraits[name]) for name in names[:_MOST_POLICIES]]
     caption = design.caption + f" {count(len(names) - _MOST_POLICIES, 'more learner')} not drawn." * (
@@ -121,7 +122,10 @@ def _levels(gallery: Gallery, labels: Labels) -> _Design:
         + _only(len(conditions), len(gallery.conditions), "conditions")
     )
     return _Design(
-        [(_as_class(labels(gallery.class_at(row))), partial(draw, row)) for row in rows],
+        [
+            (_as_class(labels(gallery.control.place(gallery.steps[row])["class"])), partial(draw, row))
+            for row in rows
+        ],
         "Capacity left",
         "Held back",
         (float(gallery.left[0]), float(gallery.left[-1])),
@@ -160,6 +164,9 @@ def _fares_open(gallery: Gallery, labels: Labels) -> _Design:
         [(names[at], colours[at]) for at in spread(len(names), _MOST_KEYS)],
         caption,
     )
+
+
+_DESIGNS = {Protecting: _levels, Opening: _fares_open}
 
 
 def _only(drawn: int, all_of: int, what: str) -> str:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from .markup import Cell
 from .portraits import Gallery, Portrait, State
-from .tables import FULL_SHADE, loss_shade
+from .tables import loss_shade
 from .wording import NOTHING, digits, lost, percent
 
 
@@ -18,32 +18,22 @@ class Sheet(NamedTuple):
 
 
 def decisions(gallery: Gallery, condition: int) -> Sheet:
-    cabin, protects = gallery.cabin, gallery.control.protects
+    control = gallery.control
     states = [state for state in gallery.states() if state.condition == condition]
 
     def header(state: State) -> str:
         about = gallery.describe(state)
-        when = about["class"] if protects else f"period {about['period']}"
+        when = about["class"] or f"period {about['period']}"
         return f"{when}, {digits(about['left'], 8)} left"
 
     def cell(portrait: Portrait, state: State) -> Cell:
         decision = portrait.decisions[state]
         excess = decision - gallery.optimum.decisions[state]
-        if protects:
-            return Cell(digits(decision, 8), shade=0.5 + excess / (2 * FULL_SHADE * cabin.capacity))
-        return Cell(
-            cabin.names[int(decision) - 1] if decision else "none", shade=0.5 - excess / cabin.classes
-        )
+        return Cell(control.spell(decision), shade=(1 + control.strictness(excess)) / 2)
 
-    what = "Capacity held back from the class that is booking" if protects else "The last class that is open"
-    caption = f"{what}, in states that the optimum often meets."
-    if protects:
-        caption += " Holding back all that is left closes the class." + " Below zero it overbooks." * bool(
-            cabin.limit
-        )
     name = gallery.conditions[condition]
     return Sheet(
-        caption,
+        control.caption,
         [*map(header, states)],
         lambda portrait: [cell(portrait, state) for state in states],
         corner=f"Condition: {name}" if name else "",
@@ -56,7 +46,7 @@ def losses(gallery: Gallery) -> Sheet:
         return [Cell(lost(round(loss, 10)), shade=loss_shade(loss)) for loss in (sum(parts), *parts)]
 
     places = [(record["stage"], record["condition"]) for record in gallery.losses(gallery.optimum)]
-    when = "on each class" if gallery.control.protects else "in each part of the season"
+    when = gallery.control.stage_name
     caption = (
         f"Where the loss comes from, in percent of the optimal revenue: the cost of the decisions {when}"
         f"{', by condition' if gallery.cabin.conditions else ''}. A decision costs what it would lose if "

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from .._grading.breakdown import Figures, figures, losses_by_stage, visits
 from .._grading.score import Grader, plan_of
 from .._markets import market_of
+from .._markets.control import spread
 from .._markets.table import Choices, Plan, PolicyTable
 from .._model.checks import Floats, Ints
 from .._model.problem import Problem
@@ -24,7 +25,6 @@ TOO_LARGE = (
 )
 
 _MOST_STEPS_KEPT = 200
-_PERIODS_LISTED, _MOST_CLASSES_LISTED = 4, 6
 _FEW_USUAL_MANY = (0.1, 0.5, 0.9)
 
 
@@ -89,32 +89,21 @@ class Gallery:
             name: self._portrait(plan_of(grader.market, each)) for name, each in policies.items()
         }
 
-    def class_at(self, row: int) -> str:
-        """The class that books then, where they book one after another."""
-        return self.cabin.names[-1 - self.steps[row]]
-
     def states(self) -> list[State]:
         """A few that matter: through the season, where the optimum finds little, usual and much room."""
-        if self.control.protects:
-            rows = spread(len(self.steps), _MOST_CLASSES_LISTED)
-        else:
-            rows = sorted({part * len(self.steps) // _PERIODS_LISTED for part in range(_PERIODS_LISTED)})
         rooms = self.optimum.rooms(_FEW_USUAL_MANY)
         return [
             State(row, condition, room)
             for condition in range(len(self.conditions))
-            for row in rows
+            for row in self.control.landmarks(len(self.steps))
             for room in sorted(set(rooms[:, row, condition].tolist()), reverse=True)
             if room
         ]
 
     def describe(self, state: State) -> Record:
-        """`class` is the class that books, and `period` counts from 1. A market has one or the other."""
-        protects = self.control.protects
         return {
             "condition": self.conditions[state.condition],
-            "class": self.class_at(state.row) if protects else None,
-            "period": None if protects else self.steps[state.row] + 1,
+            **self.control.place(self.steps[state.row]),
             "left": self.left[state.room].item(),
         }
 
@@ -148,12 +137,9 @@ class Gallery:
         chances = [masses for step, (masses, _) in enumerate(visits(market, plan)) if step in kept]
         medians = [_median(plan.at(step, c)) for step in self.steps for c in range(len(self.conditions))]
         decisions = np.array(medians, dtype=np.int64).reshape(shape)
-        rooms = np.arange(shape[-1])
         return Portrait(
             is_levels=market.levels_of(plan) is not None,
-            decisions=self.left[np.minimum(decisions, rooms)]
-            if self.control.protects
-            else decisions * (rooms > 0),
+            decisions=self.control.amounts(decisions),
             chances=np.reshape(chances, shape),
             figures=figures(market, plan),
             losses=self._losses(plan),
@@ -163,11 +149,6 @@ class Gallery:
         if plan is self._grader.best_plan:
             return {stage: [0.0] * len(self.conditions) for stage in self.control.stages()[0]}
         return losses_by_stage(self._grader, plan)
-
-
-def spread(count: int, most: int) -> list[int]:
-    """All of `range(count)`, or `most` of them evenly, from the first to the last."""
-    return [round(each) for each in np.linspace(0, count - 1, min(count, most))]
 
 
 def _median(choices: Choices) -> Ints:

@@ -154,7 +154,7 @@ def test_an_environment_that_sells_another_season_than_it_showed_keeps_its_condi
             shown = env.reset()[0][4:6].argmax()
             task.sell(LEVELS)
             env.step(0)
-            assert task._market.condition(0, env._seasons.luck[0]) == shown
+            assert task._market.condition(0, env._seasons.draws[0]) == shown
             env.step(0), env.step(0), env.step(0)
         yield LEVELS
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._calendars.calendar import Calendar
 from ..._markets.by_class import ByClass
-from ..._markets.luck import MANY
+from ..._markets.draws import ARRAY
 from ..._markets.market import Info
 from ..._model.checks import InputError, Ints
 from ..batch import Batch
@@ -109,11 +109,11 @@ class CalendarBatch(Batch):
     def _decide(self, actions: Any) -> Ints:
         return self._codec.decisions(super()._decide(actions), self._full)
 
-    def _step(self, step: int, room: Ints, decisions: Ints, cells: Any) -> tuple[Ints, Info]:
+    def _step(self, step: int, room: Ints, decisions: Ints, draws: Any) -> tuple[Ints, Info]:
         room, columns = room.copy(), self.blank_columns()
         for market, slots in self._markets:
-            own = cells[: market.cells, slots]
-            room[slots], parts = market.step(step, room[slots], decisions[slots], own, MANY)
+            own = draws[: market.width, slots]
+            room[slots], parts = market.step(step, room[slots], decisions[slots], own, ARRAY)
             if self._codec.shows_demand:
                 parts["demand"] = market.demand(step, own)
             for key, part in parts.items():
@@ -140,5 +140,5 @@ class CalendarBatch(Batch):
             return 0
         conditions = np.empty(self.size, np.int64)
         for market, slots in self._markets:
-            conditions[slots] = market.condition(int(self.step), self._seasons.luck.T)[slots]
+            conditions[slots] = market.condition(int(self.step), self._seasons.draws.T)[slots]
         return conditions

@@ -19,9 +19,9 @@ class CalendarSeasons(Seasons):
         self.calendars, self._listed = list(calendars), len(calendars)
         self._lengths = np.array(list(map(len, calendars)))
         self._chosen: int | None = None
-        # Each slot's luck is drawn some seasons ahead, from the season `_first` on.
-        ahead, cells = min(_MOST_AHEAD, _SEASONS_HELD // size), max(each._market.cells for each in calendars)
-        self._ahead = np.zeros((size, ahead, cells), np.int32)
+        # Each slot's draws are made some seasons ahead, from the season `_first` on.
+        ahead, width = min(_MOST_AHEAD, _SEASONS_HELD // size), max(each._market.width for each in calendars)
+        self._ahead = np.zeros((size, ahead, width), np.int32)
         self._first = np.zeros(size, np.int64)
         self._starts_over = self._stale = True
 
@@ -37,7 +37,7 @@ class CalendarSeasons(Seasons):
         if not any(calendar is each for each in self.calendars):
             self.calendars = [*self.calendars[: self._listed], calendar]
             self._lengths = np.append(self._lengths[: self._listed], len(calendar))
-            missing = max(calendar._market.cells - self._ahead.shape[2], 0)
+            missing = max(calendar._market.width - self._ahead.shape[2], 0)
             self._ahead = np.pad(self._ahead, [(0, 0), (0, 0), (0, missing)])
         self._chosen = next(at for at, each in enumerate(self.calendars) if each is calendar)
 
@@ -50,8 +50,8 @@ class CalendarSeasons(Seasons):
     def redraw(self, rng: np.random.Generator, steps: Ints, conditions: Ints) -> None:
         for slot, season in enumerate(self.numbers.tolist()):
             given = steps[[slot]], conditions[[slot]]
-            (luck,) = draw_seasons(self.calendars[self.which[slot]], rng, slice(season, season + 1), given)
-            self.luck[slot, : len(luck)] = luck
+            (draws,) = draw_seasons(self.calendars[self.which[slot]], rng, slice(season, season + 1), given)
+            self.draws[slot, : len(draws)] = draws
 
     def _move_on(self, slots: Mask) -> None:
         self.numbers = self.numbers + slots
@@ -62,7 +62,7 @@ class CalendarSeasons(Seasons):
         ahead = self._ahead.shape[1]
         for slot in np.flatnonzero(self._stale | over | (self.numbers - self._first == ahead)).tolist():
             self._first[slot] = first = self.numbers[slot]
-            luck = draw_seasons(self.calendars[self.which[slot]], self._rng, slice(first, first + ahead))
-            self._ahead[slot, : len(luck), : luck.shape[1]] = luck
+            draws = draw_seasons(self.calendars[self.which[slot]], self._rng, slice(first, first + ahead))
+            self._ahead[slot, : len(draws), : draws.shape[1]] = draws
         self._starts_over, self._stale, self._chosen = False, False, None
-        self.luck = np.asfortranarray(self._ahead[np.arange(self.size), self.numbers - self._first])
+        self.draws = np.asfortranarray(self._ahead[np.arange(self.size), self.numbers - self._first])

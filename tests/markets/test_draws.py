@@ -7,7 +7,7 @@ import capalloc_env as ca
 from capalloc_env._harness.fingerprint import digest
 from capalloc_env._markets import market_of
 from capalloc_env._markets.by_class import ByClass
-from capalloc_env._markets.luck import Quantiles
+from capalloc_env._markets.draws import Quantiles
 from capalloc_env._markets.stream import SeasonStream
 from oracles import any_levels, path_revenue, small_problems
 
@@ -66,7 +66,7 @@ def test_a_seeds_luck_is_fixed_for_good():
         market_of(ca.load_problem(name)).draw(np.random.default_rng(0), 50)
         for name in ("everything", "everything-by-request")
     ]
-    assert digest([luck.tolist() for luck in draws]) == "fcc727b06713"
+    assert digest([draws.tolist() for draws in draws]) == "fcc727b06713"
 
 
 def test_the_guide_table_changes_no_answer():
