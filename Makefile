@@ -29,7 +29,7 @@ docs: setup
 pictures: setup
 	$(BIN)/python docs/pictures.py
 
-# RESULTS holds a results folder for each suite: full, hard, requests and changing.
+# RESULTS holds a results folder for each suite: full, hard, requests, choice and changing.
 RESULTS ?= capalloc-results
 leaderboard: setup
 	$(BIN)/python benchmarks/leaderboard.py "$(RESULTS)"

@@ -2,7 +2,7 @@
 
 from ._changing import EmsrBWindow, ForecastDP
 from ._emsr import EmsrA, EmsrB, EmsrBAdjusted, emsr_a_levels, emsr_b_levels
-from ._fitted.learner import FittedDP
+from ._fitted.learner import FittedDP, LogitDP
 from ._gradient import MarginalGradient, VanRyzinMcGill, VanRyzinMcGillTracking
 from ._plain import AcceptAll, BallQueyranne, BestFixed, EmpiricalDP, Optimal, Textbook, ball_queyranne_levels
 from ._sampled import Sampled, SampledPooled, sampled_levels
@@ -22,6 +22,7 @@ __all__ = [
     "FittedDP",
     "ForecastDP",
     "KaplanMeier",
+    "LogitDP",
     "MarginalGradient",
     "Optimal",
     "Sampled",

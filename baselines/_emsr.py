@@ -41,7 +41,7 @@ class EmsrB(Learner):
 
 
 class EmsrBAdjusted(Learner):
-    """EMSR-b for the condition in force, with fares adjusted for buy-up, on an overbooked capacity."""
+    """EMSR-b for the condition in force, with fares adjusted for choice, on an overbooked capacity."""
 
     sees = "distributions"
 

@@ -27,13 +27,16 @@ def transitions(problem: Problem) -> Floats:
     return problem.persistence * np.eye(len(chances)) + (1 - problem.persistence) * chances
 
 
-def requests_to_come(problem: Problem) -> Floats:
-    """[t, c, k]: the customers that class k + 1 expects from period t on, if that is in condition c."""
+def requests_to_come(problem: Problem, weights: Floats) -> Floats:
+    """[t, c, k]: the customers that class k + 1 expects from period t on, if that is in condition c.
+
+    Those of each period count with its weight.
+    """
     periods, moves = problem.periods or 0, transitions(problem)
     curves = [np.array(curve or [1.0]) for curve in problem.booking_curves]
     shapes = np.array([np.repeat(curve / curve.mean(), periods // len(curve)) for curve in curves]).T
     means = np.array([demand.expected() for demand in problem.demands])
-    to_come = shapes[:, None] * conditions_of(problem)[1] * means / periods
+    to_come = shapes[:, None] * conditions_of(problem)[1] * means / periods * weights[:, None, None]
     for period in reversed(range(periods - 1)):
         to_come[period] += moves @ to_come[period + 1]
     return np.asarray(to_come)

@@ -10,34 +10,62 @@ from scipy import special
 from capalloc_env import Problem
 from capalloc_env.learning import TIE, Floats, Ints
 
-from ._forecast import requests_to_come
+from ._forecast import limit_of, requests_to_come
 
 
 def emsr_b_openings(problem: Problem, seats: int) -> NDArray[Any]:
-    """[period, condition, seats left]: how many classes are open, when `seats` may be sold in all."""
-    to_come, left = requests_to_come(problem), np.arange(seats + 1)
-    demand = to_come.reshape(-1, len(problem.fares))
-    levels, open_classes = np.zeros(len(demand), np.int64), np.zeros((len(demand), seats + 1), np.int16)
-    for fare, pooled, takings in marginal_fares(problem.fares, problem.buy_up, demand):
-        levels = np.maximum(levels, _poisson_littlewood(pooled, takings, fare, seats))
-        open_classes += left > levels[:, None]
+    """[period, condition, room]: how many classes are open, when `seats` bookings may stand at departure.
+
+    With cancellations, bookings and demand count only as far as they are expected to stand.
+    """
+    standing, worth = _through_cancellations(problem)
+    to_come = requests_to_come(problem, standing)
+    demand, moments = (
+        to_come.reshape(-1, len(problem.fares)),
+        np.arange(len(standing)).repeat(to_come.shape[1]),
+    )
+    held = np.arange(round(problem.capacity) + limit_of(problem), -1, -1)
+    levels, open_classes = np.zeros(len(demand), np.int64), np.zeros((len(demand), len(held)), np.int16)
+    for fare, pooled, takings in marginal_fares(problem.fares, *_offers(problem, demand)):
+        levels = np.maximum(levels, _poisson_littlewood(pooled, takings, fare * worth[moments], seats))
+        open_classes += held < ((seats - levels) / standing[moments])[:, None]
+    open_classes[:, 0] = 0
     return open_classes.reshape(*to_come.shape[:2], -1)
 
 
+def _through_cancellations(problem: Problem) -> tuple[Floats, Floats]:
+    """By period: the chance that a booking stands, and what it earns for that, against later ones."""
+    terms, periods = problem.cancellations or {"rate": 0, "refund": 0}, problem.periods or 0
+    to_go = np.arange(periods, 0, -1)
+    standing = (1 - terms["rate"]) ** (to_go / periods)
+    kept = 1 - terms["refund"] * (1 - standing)
+    return standing, kept / standing * np.cumsum(standing[::-1])[::-1] / np.cumsum(kept[::-1])[::-1]
+
+
+def _offers(problem: Problem, demand: Floats) -> tuple[Floats, Floats]:
+    """For each row of `demand`, the sales s_a and the takings r_a with a = 1, 2, ... classes open."""
+    prices, reaching, share = np.array(problem.fares, dtype=float), demand.copy(), problem.market_share or 0
+    for k in range(len(prices) - 1, 0, -1):
+        reaching[:, k - 1] += problem.buy_up[k] * reaching[:, k]
+    sales = np.cumsum(demand, axis=1) + (reaching - demand)
+    takings = np.cumsum(demand * prices, axis=1) + (reaching - demand) * prices
+    if share:
+        rivals = (1 - share) * sales[:, -1:] + share * sales
+        gains = sales[:, -1:] / np.where(rivals > 0, rivals, 1)
+        sales, takings = sales * gains, takings * gains
+    return sales, takings
+
+
 def marginal_fares(
-    fares: list[float], buy_up: list[float], demand: Floats
+    fares: list[float], sales: Floats, takings: Floats
 ) -> Iterator[tuple[Floats, Floats, Floats]]:
     """For each class: Fiig's marginal fare, and the sales and takings of the classes worth more than it.
 
-    With a classes open, a row of `demand` brings s_a sales and r_a in takings. A marginal fare is a slope of
-    the concave hull of the points (s_a, r_a). Without buy-up, it is the fare.
+    A marginal fare is a slope of the concave hull of the points (s_a, r_a). With independent demand, it is
+    the fare.
     """
-    prices, reaching = np.array(fares, dtype=float), demand.copy()
-    for k in range(len(fares) - 1, 0, -1):
-        reaching[:, k - 1] += buy_up[k] * reaching[:, k]
-    sales = np.cumsum(demand, axis=1) + (reaching - demand)
-    takings = np.cumsum(demand * prices, axis=1) + (reaching - demand) * prices
-    sold, taken = np.zeros((2, len(demand)))
+    prices = np.array(fares, dtype=float)
+    sold, taken = np.zeros((2, len(sales)))
     for k in range(len(fares)):
         more, gain = sales[:, k:] - sold[:, None], takings[:, k:] - taken[:, None]
         # A class that adds no sales keeps its fare, unless it only lowers what the same people pay.

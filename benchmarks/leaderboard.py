@@ -24,7 +24,7 @@ from capalloc_env._report.field import Field
 from capalloc_env._report.markup import as_markdown
 from capalloc_env._report.wording import count, listed
 
-PUBLISHED = ("full", "hard", "requests", "changing")
+PUBLISHED = ("full", "hard", "requests", "choice", "changing")
 PANELS = {"full": "Where the textbook's assumptions hold", "hard": "Where they fail"}
 FEATURED = ("sampled", "van-ryzin-mcgill", "ppo", "fitted-dp", "emsr-b")
 MOST_SCENARIOS_ACROSS = 7

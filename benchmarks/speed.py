@@ -125,8 +125,13 @@ def environments() -> Iterator[Row]:
         (OURS, "everything", 4096, {}, 1),
         (REQUESTS, "booking-curves", 4096, {}, 2),
         (REQUESTS, "everything-by-request", 4096, {}, 2),
+        *(
+            (REQUESTS, name, 4096, {}, 1)
+            for name in ("ten-fares", "logit", "cancellations", "logit-and-cancellations")
+        ),
     ):
-        steps = 1005 if size > 1000 else 5000  # Whole seasons, with their autoreset steps.
+        # Whole seasons, with their autoreset steps.
+        steps = 1233 if problem == "ten-fares" else 1005 if size > 1000 else 5000
         ours = vector_stepper(env_id, size, steps, problem=problem, **options)
         work = f"Steps of {size:,} environments, `{problem}`{', same-step mode' if options else ''}"
         yield against_cartpole(work, ours, vector_stepper(CARTPOLE, size, steps), target)
@@ -143,7 +148,7 @@ def build_and_solve(capacity: int, classes: list[tuple[float, float, float]], ti
 def solver() -> Iterator[Row]:
     from revmng import optimal_protection_levels
 
-    for seats, target in ((100, 20), (1000, 300)):
+    for seats, target in ((100, 30), (1000, 300)):
         classes = [(fare, mean * seats / 100, sd * seats / 100) for fare, mean, sd in TALLURI_CLOSE]
         ours, rival = seconds_each(
             partial(build_and_solve, seats, classes, 100), partial(optimal_protection_levels, classes, seats)
@@ -184,7 +189,14 @@ def markets() -> Iterator[Row]:
         conditions=[entry | {"scale": np.multiply(entry["scale"], 10)} for entry in everything.conditions],
     )
     largest = by_request(10_000, 500, 2)
-    for work, problem in (("`everything` on 1,000 seats", large), ("10,000 periods on 500 seats", largest)):
+    cancelling = by_request(10_000, 980, 2).replace(
+        buy_up=None, market_share=0.7, cancellations={"rate": 0.4}
+    )
+    for work, problem in (
+        ("`everything` on 1,000 seats", large),
+        ("10,000 periods on 500 seats", largest),
+        ("20 million states with choice and cancellations", cancelling),
+    ):
         (seconds,) = seconds_each(partial(ca.solve, problem), rounds=3)
         yield Row(f"Time to solve {work}", "", "", seconds, at_most=10, unit=" s")
         peak = peak_megabytes("-c", f"import capalloc_env as ca; ca.solve({problem.to_dict()!r})")

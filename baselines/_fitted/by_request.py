@@ -16,6 +16,11 @@ _MOST_PARAMETERS = 1_000
 _LEVEL_SD, _DRIFT_SD = 3.0, 1.5
 
 
+def open_classes(task: Task, policy: PolicyTable, step: int, conditions: Ints, room: Ints) -> Ints:
+    state = (step, conditions, room) if task.conditions else (step, room)
+    return np.asarray(np.asarray(policy.open_classes)[state], dtype=np.int64)
+
+
 class ByRequest:
     """In bin i of the season and condition c, class k comes at the rate λ_k = curve[k, i]·scale[k, c].
 
@@ -51,8 +56,7 @@ class ByRequest:
         self._picks = picks.reshape(bins * conditions, 2, -1)
 
     def actions(self, policy: PolicyTable, step: int, conditions: Ints, room: Ints) -> Ints:
-        state = (step, conditions, room) if self._task.conditions else (step, room)
-        return np.asarray(np.asarray(policy.open_classes)[state], dtype=np.int64)
+        return open_classes(self._task, policy, step, conditions, room)
 
     def add(self, step: int, conditions: Ints, room: Ints, actions: Ints, info: dict[str, Any]) -> None:
         np.add.at(self._counts[self._bin_of[step]], (conditions, actions * (room > 0), info["bought"]), 1.0)

@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from capalloc_env import Learner, PolicyTable, Problem, Task, solve
+from capalloc_env import Learner, PolicyTable, Problem, Task, UnsupportedError, solve
 from capalloc_env.learning import Floats, Ints, fares_fall, non_negative
 
 from .by_class import ByClass
 from .by_request import ByRequest
+from .logit import Logit
 
 _STEPS_AT_ONCE = 2**19
 _SEASONS_AT_ONCE = 4096
+_MOST_CANCELLED = 1 - 1e-12
 
 
 @dataclass
@@ -36,7 +38,7 @@ class FittedDP(Learner):
         non_negative(self.explore, "explore")
 
     def learn(self, task: Task) -> Iterator[list[float] | PolicyTable]:
-        seller, classes = Seller(task, self.explore), len(task.fares)
+        seller, classes = self._seller(task), len(task.fares)
         for seasons in task.checkpoints:
             while task.used < seasons:
                 policy = solve(seller.estimate(task.rng.normal(0, self.explore, classes))).policy
@@ -46,16 +48,35 @@ class FittedDP(Learner):
             best = solve(seller.estimate(np.zeros(classes)))
             yield best.policy if best.protection_levels is None else best.protection_levels
 
+    def _seller(self, task: Task) -> "Seller":
+        return Seller(task, ByRequest(task) if task.periods else ByClass(task, self.explore))
+
+
+class LogitDP(FittedDP):
+    """Talluri and van Ryzin's method: the optimum for a logit, estimated from its own sales by EM.
+
+    It also counts cancellations, no-shows and conditions. In season n it takes a random action in a share
+    `explore` / √n of the periods.
+    """
+
+    def _seller(self, task: Task) -> "Seller":
+        if not task.periods:
+            raise UnsupportedError(
+                "its customers choose among fares that are open together, request by request"
+            )
+        return Seller(task, Logit(task, self.explore), counts_cancellations=task.cabin.refund is not None)
+
 
 class Seller:
     """Sells seasons, and keeps only counts of what they showed."""
 
-    def __init__(self, task: Task, explore: float) -> None:
-        self._task = task
-        self._demand = ByRequest(task) if task.periods else ByClass(task, explore)
+    def __init__(
+        self, task: Task, demand: ByClass | ByRequest | Logit, counts_cancellations: bool = False
+    ) -> None:
+        self._task, self._demand, self._counts_cancellations = task, demand, counts_cancellations
         # By condition: the seasons' worth of steps spent in it, and the steps after which it could change.
         self._visits, self._chances_to_change = np.zeros((2, len(task.conditions) or 1))
-        self._changes = self._bookings = self._no_shows = 0
+        self._changes = self._bookings = self._no_shows = self._held = self._cancelled = 0
 
     def sell(self, policy: PolicyTable, seasons: int) -> None:
         """Sell these seasons, and fit the demand again."""
@@ -82,6 +103,9 @@ class Seller:
                 "denied_cost": task.denied_cost,
                 "limit": task.overbooking_limit,
             }
+        if self._counts_cancellations:
+            staying = (1 - self._cancelled / (self._held + 1)) ** self._demand.steps
+            keywords["cancellations"] = {"rate": min(1 - staying, _MOST_CANCELLED), "refund": task.refund}
         return _without_demand(task).replace(**keywords)
 
     def _sell_side_by_side(self, policy: PolicyTable, seasons: int) -> None:
@@ -93,6 +117,9 @@ class Seller:
             observations, *_, info = env.step(actions)
             demand.add(step, conditions, room, actions, info)
             conditions, room = self._state(observations)
+            if self._counts_cancellations:
+                self._cancelled += (cancelled := int(info["cancelled"].sum()))
+                self._held += int((self._task.cabin.seats - room).sum()) + cancelled
         self._visits += np.bincount(path.ravel(), minlength=len(self._visits)) / demand.steps
         self._chances_to_change += np.bincount(path[:-1].ravel(), minlength=len(self._visits))
         self._changes += int(np.count_nonzero(path[1:] != path[:-1]))

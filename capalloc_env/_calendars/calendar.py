@@ -20,8 +20,7 @@ from .._scenarios import ProblemLike, load_problem
 from .replay import read_replay
 from .table import DATE, Columns, check_length, read_columns
 
-# A problem file of format 3 has the key `calendar`.
-FORMAT = 3
+_FORMAT = 3
 _MOST_POINTS = 10**9
 _MOST_TABLED = 5_000_000
 
@@ -125,7 +124,7 @@ class Calendar:
         table = {DATE: [day.isoformat() for day in dates]} if (dates := self.dates) else {}
         table |= dict(zip(columns.feature_names, columns.features.T.tolist(), strict=True))
         table |= dict(zip(problem.names, columns.scales.T.tolist(), strict=True))
-        return self._problem_entries | {"format": FORMAT, "calendar": table}
+        return self._problem_entries | {"format": _FORMAT, "calendar": table}
 
     @cached_property
     def _problem_entries(self) -> dict[str, Any]:

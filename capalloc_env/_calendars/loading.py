@@ -10,9 +10,9 @@ from .._files.problem_file import as_file, keyword, problem_from_mapping, read_p
 from .._files.sources import table_in_memory
 from .._files.whole import write_whole
 from .._model.checks import InputError
-from .._model.problem import FORMATS, Problem
+from .._model.problem import Problem
 from .._scenarios import CALENDARS, ProblemLike, is_a_name, load_problem, names_a_calendar
-from .calendar import FORMAT, Calendar
+from .calendar import Calendar
 from .generator import random_calendar
 from .table import read_columns, read_table, table_as_csv
 
@@ -64,8 +64,6 @@ def from_mapping(folder: Path | None, content: Any, capacity: float | None) -> C
         return problem_from_mapping(content, capacity)
     rest = dict(content)
     table = rest.pop(keys["calendar"])
-    if "format" in keys and str(rest[keys["format"]]) in (str(FORMAT), str(float(FORMAT))):
-        rest[keys["format"]] = FORMATS[-1]
     problem = problem_from_mapping(rest, capacity)
     if folder and isinstance(table, str | PathLike):
         path = folder / (table.strip().replace("\\", "/") if isinstance(table, str) else table)

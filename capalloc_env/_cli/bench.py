@@ -26,7 +26,7 @@ Many = list[str] | None
 
 def bench(
     suite: Annotated[
-        str, typer.Option(help="quick, full, hard, requests or changing. It supplies what is not given.")
+        str, typer.Option(help="quick, full, hard, requests, choice or changing. It supplies the rest.")
     ] = "quick",
     problem: Annotated[
         Many, typer.Option(help="A scenario, or a problem's or calendar's file. Repeat for more.")

@@ -25,7 +25,7 @@ def catalogue(as_json: JsonFlag = False) -> None:
         return
     rows = ([row["name"], row["classes"], amount(row["capacity"]), row["description"]] for row in scenarios)
     say_table(["scenario", "classes", "capacity", "about"], rows, text=(0, 3))
-    say("\nrandom-<seed>, random-hard-<seed> and random-requests-<seed> are seeded random problems.\n")
+    say("\nrandom-<seed>, random-hard-<seed>, random-requests-<seed> and random-choice-<seed> are random.\n")
     rows = ([row["name"], row["seasons"], amount(row["capacity"]), row["description"]] for row in calendars)
     say_table(["calendar", "seasons", "capacity", "about"], rows, text=(0, 3))
     say("\nrandom-calendar-<seed> is a seeded random calendar.\n")

@@ -18,7 +18,7 @@ _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday",
 _SYMBOLS = string.digits[1:] + string.ascii_lowercase
 _BLOCKS = "▁▂▃▄▅▆▇█"
 _HEIGHT, _WIDTH, _MARGIN, _STRIP = 240, 480, 12, 20
-_MOST_CELLS = 600
+_MOST_CELLS, _SCATTER = 600, 7919
 _EMPTY, _BEYOND_CAPACITY, _INK = (226, 229, 233), (250, 222, 218), (60, 64, 70)
 # Okabe and Ito's colours, which stay distinct for the colour-blind.
 _COLOURS = [(0, 114, 178), (230, 159, 0), (0, 158, 115), (204, 121, 167), (86, 180, 233), (213, 94, 0)]
@@ -27,34 +27,42 @@ Image = NDArray[np.uint8]
 
 
 class _Scene(NamedTuple):
-    """`sales` has (step, class index, lattice points), in order of time."""
+    """`sales` has (class index, lattice points) in order of time, and `held` those that still stand.
+
+    `stacks` has, after each step, the class index of each sale that stood then.
+    """
 
     control: Control
     moves: Sequence[Move]
     condition: int
-    sales: list[tuple[int, int, int]]
+    sales: list[tuple[int, int]]
+    held: list[tuple[int, int]]
+    stacks: list[bytes]
 
-    def owners(self, cells: int) -> list[int | None]:
-        """For each of `cells` equal parts of what may be sold, the index of the class that bought it."""
-        middles = (np.arange(cells) + 0.5) * self.control.seats / cells
-        places = np.searchsorted(np.cumsum([points for *_, points in self.sales]), middles, side="right")
-        return [self.sales[place][1] if place < len(self.sales) else None for place in places.tolist()]
+    def owners(self, parts: int) -> list[int | None]:
+        """For each of some equal parts of what may be sold, the index of the class that holds it."""
+        middles = (np.arange(parts) + 0.5) * self.control.seats / parts
+        places = np.searchsorted(np.cumsum([points for _, points in self.held]), middles, side="right")
+        return [self.held[place][0] if place < len(self.held) else None for place in places.tolist()]
 
     def curve(self, columns: int) -> list[int | None]:
-        """The bookings by the end of each of `columns` equal parts of the season; None for those to come."""
+        """The bookings at the end of each of `columns` equal parts of the season; None for those to come."""
         ends = -(-np.arange(1, columns + 1) * self.control.steps // columns)
-        booked = np.searchsorted([step for step, *_ in self.sales], ends)
-        return [
-            count if end <= len(self.moves) else None
-            for count, end in zip(booked.tolist(), ends, strict=True)
-        ]
+        return [len(self.stacks[end - 1]) if end <= len(self.moves) else None for end in ends.tolist()]
 
 
 def render(mode: str | None, control: Control, moves: Sequence[Move], condition: int) -> Any:
     if mode is None:
         return None
-    sales = [(step, *sale) for step, move in enumerate(moves) for sale in control.sales_of(step, move[1])]
-    scene = _Scene(control, moves, condition, sales)
+    scene = _Scene(control, moves, condition, [], [], [])
+    for step, (_, info) in enumerate(moves):
+        scene.sales.extend(sales := control.sales_of(step, info))
+        scene.held.extend(sales)
+        # The market does not say whose booking is cancelled, so the picture takes any.
+        for _ in range(info.get("cancelled", 0)):
+            del scene.held[step * _SCATTER % len(scene.held)]
+        changed = sales or info.get("cancelled") or not step
+        scene.stacks.append(bytes(k for k, _ in scene.held) if changed else scene.stacks[-1])
     return _text(scene) if mode == "ansi" else _pixels(scene)
 
 
@@ -82,7 +90,7 @@ def _text(scene: _Scene) -> str:
     if control.limit:
         real = round(cells * cabin.points / control.seats)
         bar = f"{bar[:real]}|{bar[real:]}"
-    left = cabin.points - sum(points for *_, points in scene.sales)
+    left = cabin.points - sum(points for _, points in scene.held)
     lines = [f"[{bar}] {cabin.to_units(left)[0]} of {cabin.capacity} left"]
     lines += _VIEWS[type(control)].lines(scene)
     if cabin.conditions:
@@ -91,8 +99,10 @@ def _text(scene: _Scene) -> str:
     width = max(map(len, names))
     for k in reversed(range(cabin.classes)):
         line = f"{_SYMBOLS[k % len(_SYMBOLS)]}  {names[k]:<{width}}  fare {cabin.fares[k]:<8g}"
-        sold = cabin.to_units(sum(points for _, owner, points in scene.sales if owner == k))[0]
+        sold = cabin.to_units(sum(points for owner, points in scene.sales if owner == k))[0]
         lines.append(f"{line} {control.status(k, scene.moves, str(sold))}".rstrip())
+    if cabin.refund is not None:
+        lines.append(f"cancelled {len(scene.sales) - len(scene.held)}")
     if gone == control.steps and "denied" in (last := scene.moves[-1][1]):
         lines.append(f"no-shows {last['no_shows']}, denied {last['denied']}")
     return "\n".join([*lines, f"revenue {sum(info['revenue'] for _, info in scene.moves):,.2f}", ""])
@@ -155,14 +165,14 @@ def _draw_curve(image: Image, scene: _Scene) -> None:
     seats = (np.arange(len(chart)) + 0.5) * control.seats / len(chart)
     chart[:] = strip[:] = _EMPTY
     chart[seats > control.cabin.points] = _BEYOND_CAPACITY
-    colours = np.array([_EMPTY if k is None else _colour(k) for k in scene.owners(len(chart))])
     classes = np.arange(bands) * control.cabin.classes // bands
-    band_colours = np.array([_colour(k) for k in classes.tolist()])
+    palette = np.array([_colour(k) for k in range(control.cabin.classes)])
     for x, booked in enumerate(scene.curve(width)):
         if booked is not None:
-            chart[seats < booked, x] = colours[seats < booked]
+            owners = np.frombuffer(scene.stacks[-(-(x + 1) * control.steps // width) - 1], np.uint8)
+            chart[seats < booked, x] = palette[owners[seats[seats < booked].astype(int)]]
             is_open = classes < scene.moves[x * control.steps // width][0]
-            strip[is_open, x] = band_colours[is_open]
+            strip[is_open, x] = palette[classes[is_open]]
 
 
 class _View(NamedTuple):

@@ -36,12 +36,13 @@ class CapacityAllocationEnv(Shell, gym.Env[Observation, Any]):
       at −1 to everything at 1. Values beyond these are clipped.
     - `CapacityAllocationRequests-v0`, Discrete: how many classes are open, counted from class 1.
 
-    **Reward and end.** The reward is the step's revenue, less at the last step the cost of any passengers
-    denied. The season then ends `terminated`. One seed gives every policy the same customers.
+    **Reward and end.** The reward is the step's revenue, net of the refund that its sale expects, and less at
+    the last step the cost of any passengers denied. The season then ends `terminated`. One seed gives every
+    policy the same customers.
 
     **Info.** `sales` and `revenue`; class by class `offered`, and with buy-up `bought_up`; request by request
-    `bought`, the number of the class paid or 0; with overbooking `no_shows` and `denied`. `reset` gives the
-    same keys, all zero.
+    `bought`, the number of the class paid or 0, and with cancellations `cancelled`; with overbooking
+    `no_shows` and `denied`. `reset` gives the same keys, all zero.
 
     **Copies.** `copy.deepcopy` is cheap. A copy that is given a new `np_random` draws the rest of the season
     afresh; one that is not meets the same customers as its original.

@@ -27,10 +27,20 @@ NO_PROBLEM = (
     "A calendar is a run of problems: load it with load_calendar, and calendar[t] is one season's. "
     "Its environment is CapacityAllocationCalendar-v0"
 )
-_SWITCHES = ("conditions", "persistence", "overbooking", "periods")
+_SWITCHES = ("conditions", "persistence", "overbooking", "periods", "market_share", "cancellations")
 _KEYS = ("format", "description", "capacity", "unit", "arrival", *_SWITCHES, "classes")
 _CLASS_KEYS = ("name", "fare", "demand", "buy_up", "booking_curve")
-_SHARES = ("buy_up", "booking_curve", "no_show", "persistence", "probability", "probabilities")
+_SHARES = (
+    "buy_up",
+    "booking_curve",
+    "no_show",
+    "persistence",
+    "probability",
+    "probabilities",
+    "market_share",
+    "rate",
+    "refund",
+)
 # What a word processor or a web page puts in place of spaces and quotes.
 _TYPOGRAPHY = str.maketrans("\xa0\u202f\u3000“”„‘’", '   """\'\'', "\u200b\ufeff")
 
@@ -169,6 +179,8 @@ def _class(entry: Any, position: int) -> tuple[Any, ...]:
 
 def _switch(value: Any, key: str) -> Any:
     """In TOML, a key typed below [overbooking] or [[conditions]] falls into that table."""
+    if value is None and key == "persistence":
+        raise InputError("persistence must be a number from 0 to 1, not null. Leave it out for 1")
     value = _tidied(value, key)
     for entry in value if isinstance(value, list) else [value]:
         if isinstance(entry, Mapping) and (

@@ -21,7 +21,9 @@ class Figures:
         sales: By the class paid, class 1 first, in the problem's units.
         no_shows, denied: The bookings that fail to show, and the passengers who find no seat.
         load_factor: The share of the capacity that flies.
-        passenger_yield: Revenue, net of the cost of those denied, over what flies. None if nothing does.
+        passenger_yield: Revenue, net of refunds and of the cost of those denied, over what flies. None if
+            nothing does.
+        cancelled: The bookings that are cancelled. `sales` includes them.
     """
 
     sales: list[float]
@@ -29,6 +31,7 @@ class Figures:
     denied: float
     load_factor: float
     passenger_yield: float | None
+    cancelled: float
 
 
 def visits(market: Market, plan: Plan) -> Iterator[tuple[Floats, Floats]]:
@@ -44,16 +47,15 @@ def visits(market: Market, plan: Plan) -> Iterator[tuple[Floats, Floats]]:
 
 
 def figures(market: Market, plan: Plan) -> Figures:
-    for masses, points in visits(market, plan):  # noqa: B007
-        pass
-    cabin, departure = market.cabin, market.departure
-    sales = np.maximum(points, 0) * cabin.unit
-    no_shows = departure.no_show * sales.sum() if departure else 0.0
-    denied = float(masses.sum(axis=0) @ departure.expected_denied) if departure else 0.0
-    flown, revenue = (
-        float(sales.sum() - no_shows - denied),
-        float(sales @ cabin.fares - cabin.denied_cost * denied),
-    )
+    cabin, departure, sales, revenue = market.cabin, market.departure, np.zeros(market.cabin.classes), 0.0
+    for step, (masses, points) in enumerate(visits(market, plan), -1):  # noqa: B007
+        before, sales = sales, np.maximum(points, 0) * cabin.unit
+        revenue += market.kept(step) * float((sales - before) @ cabin.fares)
+    by_room, cancels = masses.sum(axis=0), cabin.refund is not None
+    cancelled = max(float(sales.sum() - by_room @ np.arange(cabin.seats, -1, -1)), 0) if cancels else 0.0
+    no_shows = departure.no_show * (sales.sum() - cancelled) if departure else 0.0
+    denied = float(by_room @ departure.expected_denied) if departure else 0.0
+    flown, revenue = float(sales.sum() - cancelled - no_shows - denied), revenue - cabin.denied_cost * denied
     anything_flies = flown > 1e-12 * cabin.capacity
     return Figures(
         sales.tolist(),
@@ -61,6 +63,7 @@ def figures(market: Market, plan: Plan) -> Figures:
         denied,
         flown / cabin.capacity,
         revenue / flown if anything_flies else None,
+        cancelled,
     )
 
 

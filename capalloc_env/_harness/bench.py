@@ -39,8 +39,8 @@ def bench(
     Args:
         problems: What `load_problem` or `load_calendar` takes: one, a list, or a mapping from names to them.
         learners: What `make_learner` takes: one, a list, or a mapping from names to them.
-        suite: "quick", "full", "hard", "requests" or "changing". It supplies whichever of problems, learners,
-            seasons and seeds is None.
+        suite: "quick", "full", "hard", "requests", "choice" or "changing". It supplies whichever of problems,
+            learners, seasons and seeds is None.
         seasons: Every learner's budget. On a calendar it is at most the calendar's length.
         seeds: How many seeds, counted from 0, or the seeds themselves.
         jobs: The number of local processes.

@@ -10,7 +10,7 @@ from .._calendars.calendar import Calendar
 from .._calendars.loading import load_either
 from .._learning.registry import default_name, make_learner
 from .._model.checks import InputError, unknown, whole
-from .._scenarios import CALENDARS, HARD, REQUESTS, SCENARIOS
+from .._scenarios import CALENDARS, CHOICE, HARD, REQUESTS, SCENARIOS
 from .job import Job, identify
 
 MAX_SEASONS = 10**9
@@ -47,6 +47,7 @@ SUITES = {
     "full": Suite(SCENARIOS, _QUICK_LEARNERS + _MORE_LEARNERS, seeds=15, seasons=20_000),
     "hard": Suite(HARD, _HARD_LEARNERS, seeds=15, seasons=20_000),
     "requests": Suite(REQUESTS, _REQUEST_LEARNERS, seeds=10, seasons=5000),
+    "choice": Suite(CHOICE, (*_REQUEST_LEARNERS, "logit-dp"), seeds=5, seasons=5000),
     "changing": Suite(CALENDARS, _CALENDAR_LEARNERS, seeds=5, seasons=None),
 }
 

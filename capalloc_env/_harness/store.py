@@ -23,8 +23,9 @@ from .fingerprint import digest
 from .results import Results, Run
 
 # Format 2 adds problems with switches, and their policies. Format 3 adds calendars, and the `losses`,
-# `optima` and `levels` of their runs. A folder has the lowest format that holds it.
-FORMATS = (1, 2, 3)
+# `optima` and `levels` of their runs. Format 4 adds problems of format 4.
+# A folder has the lowest format that holds it.
+FORMATS = (1, 2, 3, 4)
 _MARKER = "results.json"
 _LOCK = ".lock"
 

@@ -54,6 +54,8 @@ class Task:
         capacity, unit, fares, names: As in `Problem`. Class 1, which books last, comes first.
         overbooking_limit, denied_cost: The most bookings beyond capacity, and the cost of each passenger
             denied. Both are 0 without overbooking.
+        refund: The share of the fare that a cancelled booking gets back. 0 without cancellations, where
+            `cabin.refund` is None.
         periods: The length of a season sold request by request; None class by class.
         conditions: Their names, in the order of the observation's one-hot. Empty if there are none.
         cabin: All of the above as one object, which also converts amounts to and from lattice points.
@@ -76,6 +78,7 @@ class Task:
         self.capacity, self.unit = cabin.capacity, cabin.unit
         self.fares, self.names = list(cabin.fares), list(cabin.names)
         self.overbooking_limit, self.denied_cost = cabin.limit or 0, cabin.denied_cost
+        self.refund = cabin.refund or 0
         self.periods, self.conditions = cabin.periods, list(cabin.conditions)
         self.budget, self.checkpoints = ledger.budget, list(checkpoints)
         self.seed, self.rng = seed, np.random.default_rng(seed)

@@ -120,6 +120,10 @@ class Market(ABC):
         """How many seasons' draws a batch may hold without taking much memory."""
         return min(max(_DRAWS_AT_ONCE // self.width, 1), 10_000)
 
+    def kept(self, step: int) -> float:
+        """The share of its fare that a sale at this step expects to keep, after any refund."""
+        return 1.0
+
     def condition(self, step: int, draws: Any) -> Any:
         """The condition in force at a step. An ended season keeps its last."""
         if not self.has_conditions:

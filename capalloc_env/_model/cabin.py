@@ -44,6 +44,7 @@ class Cabin:
     Attributes:
         limit: The most bookings beyond capacity. None without overbooking.
         conditions: Their names.
+        refund: The share of the fare that a cancelled booking gets back. None without cancellations.
     """
 
     capacity: float
@@ -54,6 +55,7 @@ class Cabin:
     denied_cost: float = 0
     conditions: tuple[str, ...] = ()
     periods: int | None = None
+    refund: float | None = None
 
     @property
     def points(self) -> int:

@@ -10,7 +10,7 @@ from .switches import Switches
 
 MAX_SEATS = 2_500
 MAX_PAIRS = 1_000_000_000
-MAX_STATES = 60_000_000
+MAX_STATES, MAX_CANCELLING = 60_000_000, 20_000_000
 MAX_ARRIVAL_CHANCES = 5_000_000
 
 
@@ -37,6 +37,11 @@ def check_fitness(cabin: Cabin, arrival: str, demands: Sequence[Demand], switche
     moments = switches.periods * conditions
     _check_size("periods × conditions × seats", moments * cabin.seats, MAX_STATES)
     _check_size("periods × conditions × classes", moments * cabin.classes, MAX_ARRIVAL_CHANCES)
+    if switches.cancellations:
+        _check_size("with cancellations, periods × conditions × seats", moments * cabin.seats, MAX_CANCELLING)
+    if switches.market_share:
+        choices = switches.phases * conditions * cabin.classes**2
+        _check_size("with market_share, phases × conditions × classes²", choices, MAX_ARRIVAL_CHANCES)
     for name, demand in zip(cabin.names, demands, strict=True):
         if not isinstance(demand, Poisson):
             raise InputError(f"with periods, every demand must be poisson, and that of {name!r} is not")

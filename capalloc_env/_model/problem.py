@@ -15,8 +15,10 @@ from .fitness import check_fitness
 from .scaling import Averaged, Multiplied, as_entry, reach, scaled, scaled_pmf
 from .switches import MAX_MONEY, Switches, checked_switches
 
-# Format 2 adds the switches. A problem that uses none is saved as format 1, which every release reads.
-FORMATS = (1, 2)
+# Format 2 adds switches, 3 the key `calendar`, and 4 two more switches. A problem is saved in the lowest that
+# holds it, so that older releases read all that they can.
+FORMATS = (1, 2, 3, 4)
+_FORMAT_OF = {"market_share": 4, "cancellations": 4}
 ARRIVALS = ("low_to_high", "as_listed")
 Arrival = Literal["low_to_high", "as_listed"]
 
@@ -43,8 +45,12 @@ class Problem:
             each passenger beyond capacity; and `limit`, the most bookings beyond capacity.
         periods: Sell request by request, over this many periods, in place of class by class.
         booking_curves: With `periods`, for each class the weights of equal phases of the season.
+        market_share: With `periods`, customers choose among the open classes by the multinomial logit. This
+            is the share of all customers who buy while every class is open.
+        cancellations: With `periods`, a mapping with `rate`, the chance that a booking of the first period is
+            cancelled before departure, and `refund`, the share of its fare that is paid back: 1 unless given.
 
-    The last six are the switches. With all of them off, the market is the textbook's.
+    The last eight are the switches. With all of them off, the market is the textbook's.
 
     A problem cannot be changed. Its `fares`, `names` and `demands`, like every result, start with
     class 1: the class that books last.
@@ -66,6 +72,8 @@ class Problem:
         overbooking: Mapping[str, float] | None = None,
         periods: int | None = None,
         booking_curves: Iterable[Iterable[float] | None] | None = None,
+        market_share: float | None = None,
+        cancellations: Mapping[str, float] | None = None,
     ) -> None:
         count_points(capacity, unit)
         if arrival not in ARRIVALS:
@@ -90,6 +98,8 @@ class Problem:
             persistence=persistence,
             overbooking=overbooking,
             periods=periods,
+            market_share=market_share,
+            cancellations=cancellations,
         )
         self._cabin = Cabin(
             capacity=_plain(capacity),
@@ -100,6 +110,7 @@ class Problem:
             denied_cost=_plain(switches.overbooking.denied_cost) if switches.overbooking else 0,
             conditions=tuple(condition.name for condition in switches.conditions),
             periods=switches.periods,
+            refund=switches.cancellations.refund if switches.cancellations else None,
         )
         self._demands = tuple(_checked_demand(demands[i], labels[i]) for i in order)
         self._arrival = arrival
@@ -178,6 +189,15 @@ class Problem:
         """None for a class that comes evenly."""
         return list(self._switches.keywords()["booking_curves"])
 
+    @property
+    def market_share(self) -> float | None:
+        return self._switches.market_share
+
+    @property
+    def cancellations(self) -> dict[str, float] | None:
+        entry: dict[str, float] | None = self._switches.keywords()["cancellations"]
+        return entry
+
     @cached_property
     def pmfs(self) -> tuple[Floats, ...]:
         """For each class, P(D = j·unit) for j = 0..capacity/unit, averaged over any conditions. Read-only."""
@@ -193,14 +213,16 @@ class Problem:
         return [Averaged(demand, scales, switches.chances) for demand, scales in pairs]
 
     def textbook(self) -> "Problem":
-        """The problem as the textbook sees it: no buy-up or overbooking, and demand averaged over conditions.
+        """The problem as the textbook sees it: independent demand, averaged over conditions, that all flies.
 
-        It keeps any `periods` and booking curves.
+        It keeps any `periods` and booking curves, and turns every other switch off.
         """
         demands = self._averaged_demands()
         if self.periods:
             demands = [Poisson(mean=demand.expected()) for demand in demands]
-        return self.replace(demands=demands, buy_up=None, conditions=None, overbooking=None)
+        return self.replace(
+            demands=demands, **dict.fromkeys(("buy_up", "conditions", "overbooking", *_FORMAT_OF))
+        )
 
     def replace(self, **changes: Any) -> "Problem":
         """A copy with other values for any of the arguments but `arrival`. Lists put class 1 first."""
@@ -239,12 +261,14 @@ class Problem:
         ]
         listed = self._as_listed({"classes": classes, "conditions": switches["conditions"]})
         return {
-            "format": FORMATS[bool(self._switches.broken_assumptions)],
+            "format": max((_FORMAT_OF.get(key, 2) for key in self._switches.broken_assumptions), default=1),
             **_those_set(description=self.description),
             "capacity": self.capacity,
             "unit": self.unit,
             "arrival": self.arrival,
-            **_those_set(periods=self.periods, overbooking=switches["overbooking"]),
+            **_those_set(
+                **{key: switches[key] for key in ("periods", "market_share", "cancellations", "overbooking")}
+            ),
             **({"persistence": self.persistence, **listed} if switches["conditions"] else {}),
             "classes": listed["classes"],
         }

@@ -26,6 +26,12 @@ class Overbooking:
 
 
 @dataclass(frozen=True)
+class Cancellations:
+    rate: float
+    refund: float
+
+
+@dataclass(frozen=True)
 class Condition:
     name: str
     probability: float
@@ -42,6 +48,8 @@ class Switches:
     persistence: float = 1
     overbooking: Overbooking | None = None
     periods: int | None = None
+    market_share: float | None = None
+    cancellations: Cancellations | None = None
 
     @cached_property
     def broken_assumptions(self) -> dict[str, str]:
@@ -51,6 +59,8 @@ class Switches:
             "conditions": (self.conditions, "the classes' demands are independent"),
             "overbooking": (self.overbooking, "everyone shows up and no more than the capacity is sold"),
             "periods": (self.periods, "the classes book one after another"),
+            "market_share": (self.market_share, "a customer whose class is closed does not choose another"),
+            "cancellations": (self.cancellations, "no booking is cancelled"),
         }
         return {key: assumption for key, (on, assumption) in assumed.items() if on}
 
@@ -85,6 +95,8 @@ class Switches:
             "persistence": self.persistence,
             "overbooking": asdict(self.overbooking) if self.overbooking else None,
             "periods": self.periods,
+            "market_share": self.market_share,
+            "cancellations": asdict(self.cancellations) if self.cancellations else None,
         }
 
 
@@ -98,9 +110,12 @@ def checked_switches(
     persistence: Any,
     overbooking: Any,
     periods: Any,
+    market_share: Any,
+    cancellations: Any,
 ) -> Switches:
     """`labels` names the classes as listed, and `order` has the listed positions of class 1, class 2, ..."""
-    if buy_up is booking_curves is conditions is overbooking is periods is None and persistence == 1:
+    by_class = periods is market_share is cancellations is booking_curves is None
+    if by_class and buy_up is conditions is overbooking is None and persistence == 1:
         return _all_off(len(order))
     periods = None if periods is None else _count(periods, "periods", 1, MAX_PERIODS)
     climbs, curves = _by_class(buy_up, "buy_up", order), _by_class(booking_curves, "booking_curves", order)
@@ -118,9 +133,16 @@ def checked_switches(
         persistence=1 if persistence is None else share(persistence, "persistence"),
         overbooking=None if overbooking is None else _overbooking(overbooking),
         periods=periods,
+        market_share=None if market_share is None else _market_share(market_share),
+        cancellations=None if cancellations is None else _cancellations(cancellations),
     )
     if switches.persistence != 1 and not switches.conditions:
         raise InputError("persistence is the chance that a condition stays, so it needs conditions")
+    for key in ("market_share", "cancellations"):
+        if getattr(switches, key) and not periods:
+            raise InputError(f"{key} is for selling request by request, so it needs periods")
+    if switches.market_share and any(switches.buy_up):
+        raise InputError("market_share and buy_up both say what a customer does who is turned away; give one")
     return switches
 
 
@@ -171,6 +193,19 @@ def _overbooking(given: Any) -> Overbooking:
         non_negative(entry["denied_cost"], "overbooking's denied_cost", MAX_MONEY),
         _count(entry["limit"], "overbooking's limit", 0),
     )
+
+
+def _market_share(given: Any) -> float:
+    if not share(given, "market_share"):
+        raise InputError("market_share must be above 0. For independent demand, leave it out")
+    return float(given)
+
+
+def _cancellations(given: Any) -> Cancellations:
+    entry = _entry(given, "cancellations", ("rate", "refund"), ("rate",))
+    if (rate := share(entry["rate"], "the rate of cancellations")) == 1:
+        raise InputError("the rate of cancellations must be below 1, or no booking would outlast its period")
+    return Cancellations(rate, share(entry.get("refund", 1), "the refund of cancellations"))
 
 
 def _conditions(entries: list[Any], order: list[int]) -> tuple[Condition, ...]:

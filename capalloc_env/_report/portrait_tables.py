@@ -57,11 +57,11 @@ def losses(gallery: Gallery) -> Sheet:
 
 def flights(gallery: Gallery) -> Sheet:
     cabin = gallery.cabin
-    overbooks = cabin.limit is not None
+    overbooks, cancels = cabin.limit is not None, cabin.refund is not None
 
     def cells(portrait: Portrait) -> list[Cell]:
         figures = portrait.figures
-        people = [*figures.sales, *[figures.no_shows] * overbooks]
+        people = [*figures.sales, *[figures.cancelled] * cancels, *[figures.no_shows] * overbooks]
         return [
             Cell(percent(figures.load_factor, 1)),
             Cell(
@@ -77,10 +77,11 @@ def flights(gallery: Gallery) -> Sheet:
         "An average season, exactly. Load factor is the share of the capacity that is used, and yield is the "
         "revenue for each unit of it."
     )
+    caption += " Sales include those that are cancelled, and refunds are taken from the yield." * cancels
     if overbooks:
         caption += " Denied are the passengers who find no seat; their cost is taken from the yield."
     columns = ["Load factor", "Yield", *(f"Sales {name}" for name in cabin.names)]
-    return Sheet(caption, columns + ["No-shows", "Denied"] * overbooks, cells)
+    return Sheet(caption, columns + ["Cancelled"] * cancels + ["No-shows", "Denied"] * overbooks, cells)
 
 
 def _fixed(value: float, scale: float) -> str:

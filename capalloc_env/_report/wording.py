@@ -52,6 +52,14 @@ def market(problem: Problem) -> str:
         sentences.append(f"Requests come one by one, over {count(switches.periods, 'period')}.")
     if any(switches.buy_up):
         sentences.append("Customers may buy up when their class is closed.")
+    if switches.market_share:
+        share = digits(100 * switches.market_share)
+        sentences.append(f"Customers choose among the open fares, and {share}% buy when all are open.")
+    if terms := switches.cancellations:
+        sentences.append(
+            f"{digits(100 * terms.rate)}% of the earliest bookings are cancelled, and get "
+            f"{digits(100 * terms.refund)}% of their fare back."
+        )
     if switches.conditions:
         sentences.append(f"Conditions: {listed([each.name for each in switches.conditions])}.")
     if overbooking := switches.overbooking:

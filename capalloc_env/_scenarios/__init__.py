@@ -12,7 +12,7 @@ from .._files.class_table import read_class_table
 from .._files.problem_file import NO_PROBLEM, problem_from_mapping, read_problem
 from .._model.checks import InputError, unknown
 from .._model.problem import Problem
-from .generator import random_hard_problem, random_problem, random_requests_problem
+from .generator import random_choice_problem, random_hard_problem, random_problem, random_requests_problem
 
 ProblemLike = Problem | str | PathLike[str] | Mapping[str, Any]
 
@@ -37,12 +37,14 @@ SCENARIOS = (
 )
 HARD = ("buy-up", "busy-or-quiet", "event", "no-shows", "everything")
 REQUESTS = ("lee-hersh", "booking-curves", "fenceless", "everything-by-request")
-ALL_SCENARIOS = (*SCENARIOS, *HARD, *REQUESTS, "gallego-requests")
+CHOICE = ("ten-fares", "logit", "cancellations", "logit-and-cancellations")
+ALL_SCENARIOS = (*SCENARIOS, *HARD, *REQUESTS, "gallego-requests", *CHOICE)
 CALENDARS = ("weekly", "events", "drift", "shock", "all-change", "city-hotel")
 _GENERATORS = {
     "random": random_problem,
     "random-hard": random_hard_problem,
     "random-requests": random_requests_problem,
+    "random-choice": random_choice_problem,
 }
 _SEEDED = re.compile(rf"({'|'.join(_GENERATORS)})-([0-9]{{1,18}})")
 
@@ -50,7 +52,7 @@ _SEEDED = re.compile(rf"({'|'.join(_GENERATORS)})-([0-9]{{1,18}})")
 def load_problem(source: ProblemLike, *, capacity: float | None = None) -> Problem:
     """A scenario by name, a TOML or JSON file, a mapping laid out like such a file, or a table of classes.
 
-    The names `random-<seed>`, `random-hard-<seed>` and `random-requests-<seed>` give seeded random problems.
+    `random-<seed>`, `random-hard-<seed>`, `random-requests-<seed>` and `random-choice-<seed>` are random.
     A table, in a CSV or xlsx file or a data frame, gives each class's name, fare, mean and perhaps sd. It
     needs `capacity`, which takes the place of any other problem's own.
     """

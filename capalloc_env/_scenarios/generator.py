@@ -48,9 +48,19 @@ def random_requests_problem(seed: int) -> Problem:
     Dear classes tend to come late, and accepting everyone loses at least 3% of the optimum.
     """
     rng = random.Random(f"requests {seed}")
-    mix = int(_between(rng, 0, 8))
+    return _by_request(rng, int(_between(rng, 0, 8)), f"Random request problem {seed}")
+
+
+def random_choice_problem(seed: int) -> Problem:
+    """As `random_requests_problem`, with logit choice, cancellations or both, and with no buy-up."""
+    rng = random.Random(f"choice {seed}")
+    kinds, mix = int(_between(rng, 1, 4)), 2 * int(_between(rng, 0, 4))
+    return _by_request(rng, mix | kinds << 3, f"Random choice problem {seed}")
+
+
+def _by_request(rng: random.Random, mix: int, description: str) -> Problem:
     while True:
-        plain = _candidate(rng, f"Random request problem {seed}", int(_between(rng, 3, 7)), seats=(20, 3))
+        plain = _candidate(rng, description, int(_between(rng, 3, 7)), seats=(20, 3))
         classes, means = len(plain.fares), [demand.expected() for demand in plain.demands]
         curves = [
             [round(_between(rng, 1, 3) * 2 ** (phase * (1 - 2 * k / (classes - 1))), 2) for phase in range(4)]
@@ -70,7 +80,7 @@ def _ratio(problem: Problem, levels: list[int]) -> float:
 
 
 def _switches(rng: random.Random, mix: int, plain: Problem, steps: int) -> dict[str, Any]:
-    """The bits of `mix` turn on buy-up, conditions and overbooking."""
+    """The bits of `mix` turn on buy-up, conditions, overbooking, logit choice and cancellations."""
     classes = len(plain.fares)
     switches: dict[str, Any] = {}
     if mix & 1:
@@ -97,6 +107,14 @@ def _switches(rng: random.Random, mix: int, plain: Problem, steps: int) -> dict[
             "denied_cost": round(plain.fares[0] * _between(rng, 1.1, 2.5)),
             "limit": math.ceil(2 * no_show * plain.capacity),
         }
+    if mix & 8:
+        switches["market_share"] = round(_between(rng, 0.3, 0.9), 2)
+    if mix & 16:
+        rate = round(_between(rng, 0.1, 0.5), 2)
+        switches["cancellations"] = {"rate": rate, "refund": round(_between(rng, 0.5, 1), 2)}
+        usual = {"no_show": 0, "denied_cost": round(plain.fares[0] * _between(rng, 1.1, 2.5)), "limit": 0}
+        terms = switches.get("overbooking", usual)
+        switches["overbooking"] = terms | {"limit": terms["limit"] + math.ceil(rate * plain.capacity)}
     return switches
 
 

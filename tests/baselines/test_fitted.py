@@ -9,7 +9,7 @@ from scipy import stats
 import capalloc_env as ca
 from capalloc_env._learning.ledger import Ledger
 from capalloc_env._markets import market_of
-from capalloc_env.baselines._fitted.learner import Seller
+from capalloc_env.baselines._fitted.learner import FittedDP
 
 SWITCHES = {
     "buy_up": [0, 0.2, 0.5],
@@ -34,7 +34,7 @@ def seller_after(problem, seasons):
     """It has sold under each of a few sets of levels, which between them open and close every class."""
     market = market_of(problem)
     ledger = Ledger(partial(market.replay, np.random.SeedSequence(0)), 10**6)
-    seller = Seller(ca.Task(market.cabin, "sales", ledger, [], problem=problem), explore=0)
+    seller = FittedDP(explore=0)._seller(ca.Task(market.cabin, "sales", ledger, [], problem=problem))
     for levels in ([-4, -4, -4], [0, 2, 20], [0, 20, 20], [-2, 6, 14]) * 2:
         seller.sell(market.control.table_of_plan(market.control.plan_of_levels(levels)), seasons // 8)
     return seller

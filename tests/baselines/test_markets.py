@@ -105,9 +105,8 @@ def test_buy_up_lowers_the_fare_in_littlewoods_rule(buy_up, level):
 def test_fiigs_published_marginal_fares():
     (case,) = (case for case in KNOWN["published"] if "marginal_fares" in case)
     willing = np.cumsum(case["means"])
-    no_fences = np.array([[0, 0, 0, 0, 0, willing[-1]]])
     found = [
-        fare[0] for fare, *_ in marginal_fares(case["fares"], [0, *willing[:-1] / willing[1:]], no_fences)
+        fare[0] for fare, *_ in marginal_fares(case["fares"], willing[None], (willing * case["fares"])[None])
     ]
     assert [fare if fare > 0 else None for fare in found] == pytest.approx(case["marginal_fares"], abs=1)
 

@@ -90,7 +90,7 @@ def test_a_saved_calendar_has_the_same_seasons(tmp_path, name, calendar):
 
 
 def test_a_later_format_or_a_lost_table_is_named(tmp_path):
-    for text, cause in (("format = 4", "upgrade"), ("format = 3", "cannot read .*nights-calendar.csv")):
+    for text, cause in (("format = 5", "upgrade"), ("format = 3", "cannot read .*nights-calendar.csv")):
         (tmp_path / "a.toml").write_text(SAMPLE.read_text().replace("format = 3", text))
         with pytest.raises(ca.InputError, match=cause):
             ca.load_calendar(tmp_path / "a.toml")

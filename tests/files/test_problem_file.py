@@ -87,7 +87,7 @@ def test_files_as_people_type_them(tmp_path, text):
         (TOML.replace("17.3", '"17%"'), "class 'Y': normal mean"),
         (TOML + "Fare = 1", "duplicate key 'Fare'"),
         (JSON.replace('"sd"', '"mean"'), "duplicate key 'mean'"),
-        (JSON.replace('"format": 1', '"format": 3'), "format 3 is not one of the known formats"),
+        (JSON.replace('"format": 1', '"format": 5'), "format 5 is not one of the known formats"),
         (JSON.replace('"normal", "mean": 17.3, "sd": 5.8', '"table", "values": [1], "probabilities": [0.9]'),
          "probabilities sum to 0.9"),
         (JSON.replace('"normal", "mean": 17.3, "sd": 5.8', '"table", "values": [1, 2], "probabilities": [1]'),

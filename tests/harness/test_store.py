@@ -99,7 +99,7 @@ def test_names_never_become_paths(tmp_path):
 @pytest.mark.parametrize(
     ("pattern", "content", "message"),
     [
-        ("results.json", '{"format": 4}', "upgrade"),
+        ("results.json", '{"format": 5}', "upgrade"),
         ("runs/*", '{"problem": "cab', "is damaged"),
         ("runs/*", "{}", "is damaged"),
         ("problems/*", "[]", "is damaged"),
