@@ -82,6 +82,7 @@ class CapacityAllocationEnv(Shell, gym.Env[Observation, Any]):
         self.action_space = self._codec.action_space()
         self._step, self._room, self._condition = self._codec.steps, self._codec.seats, 0
         self._draws: list[int] = []
+        self._path: list[int] = []
         self._moves: list[Move] = []
 
     def reset(
@@ -105,22 +106,27 @@ class CapacityAllocationEnv(Shell, gym.Env[Observation, Any]):
         decision = codec.decide(action, self._room)
         if self._np_random is not self._followed and self._follow(self.np_random):
             seasons.redraw(self.np_random, np.array([step]), np.array([self._condition]))
-            self._draws = seasons.draws.tolist()[0]
+            self._read_draws()
         elif step == 0:
             seasons.begin()
-            self._draws = seasons.draws.tolist()[0]
+            self._read_draws()
         self._room, info = market.step(step, self._room, decision, self._draws, SCALAR)
         if codec.shows_demand:
             info["demand"] = market.demand(step, self._draws)
         if seasons.watched:
             seasons.record(step, decision)
         self._step = step = step + 1
-        if market.has_conditions:
-            self._condition = market.condition(step, self._draws)
+        if self._path:
+            self._condition = self._path[step]
         if self.render_mode:
             self._moves.append((decision, info.copy()))
         observation = codec.observe(step, self._condition, self._room)
         return observation, info["revenue"] * codec.reward_scale, step == codec.steps, False, info
+
+    def _read_draws(self) -> None:
+        self._draws = self._seasons.draws.tolist()[0]
+        if self._market.has_conditions:
+            self._path = self._market.path_of(self._draws)
 
     def render(self) -> Any:
         return render(self.render_mode, self._codec.control, self._moves, self._condition)

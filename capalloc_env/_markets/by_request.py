@@ -22,8 +22,8 @@ class ByRequest(Market):
     """A customer whose class is open buys it; `choice.py` says what any other does. Then some may cancel.
 
     Classes go by their numbers here, and 0 is nobody. A `row` is one condition in one phase of the booking
-    curves. The draws are, for each period: the class that comes; then any for the choice; then any uniform
-    for the cancellations.
+    curves. The draws are, for each period: the class that comes; then any uniform for the choice; then
+    any for the cancellations.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -33,6 +33,7 @@ class ByRequest(Market):
         self._fares, self._choice = np.array([0.0, *problem.fares]), choice_of(switches, self._arrivals)
         terms, seats = switches.cancellations, cabin_of(problem).seats
         self._cancelling = Cancelling(terms, periods, seats) if terms else None
+        self._needs_row = bool(switches.market_share)
         self._first_choice = periods * self._choice.uniforms
         self._first_cancelling = periods + self._first_choice
         super().__init__(problem, Opening, self._first_cancelling + periods * bool(terms))
@@ -48,17 +49,14 @@ class ByRequest(Market):
         return Quantiles(np.append(max(1 - row.sum(), 0), row) for row in self._arrivals)
 
     def _customers(self, uniforms: Draws, conditions: Draws | int) -> list[Draws]:
-        arriving, choosing, cancelling = np.split(uniforms, [self.control.steps, self._first_cancelling])
-        coming = self._coming.many(
-            self._row(np.arange(len(arriving), dtype=np.int32)[:, None], conditions), arriving
-        )
-        return [coming, self._choice.draw(coming, choosing), cancelling]
+        periods = self.control.steps
+        rows = self._row(np.arange(periods, dtype=np.int32)[:, None], conditions)
+        return [self._coming.many(rows, uniforms[:periods]), uniforms[periods:]]
 
     def sell(self, step: int, room: Any, decision: Any, draws: Any, ops: Operations) -> tuple[Any, Info]:
-        row = self._row(step, self.condition(step, draws)) if self.switches.market_share else 0
-        bought = self._choice.bought(row, decision, draws[step], draws[self._first_choice + step], ops) * (
-            room > 0
-        )
+        row = self._row(step, self.condition(step, draws)) if self._needs_row else 0
+        paid, buys = self._choice.choose(row, decision, draws[step], draws[self._first_choice + step], ops)
+        bought = paid * (buys & (room > 0))
         sales = ops.smaller(bought, 1)
         room, info = (
             room - sales,

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._model.checks import Floats
 from .._model.switches import Switches
-from .draws import Draws, Operations, Quantiles
+from .draws import UNIFORM_BITS, Draws, Operations, Quantiles
 
 
 class Independent:
@@ -24,22 +24,19 @@ class Independent:
 
     def __init__(self, switches: Switches, arrivals: Floats) -> None:
         self._switches, self._arrivals, self._classes = switches, arrivals, arrivals.shape[1]
+        self._actions = self._classes + 1
 
     def purchases(self, rows: Any) -> Floats:
         """[row, a, j − 1]: the chance that class j is bought while a are open."""
-        return np.asarray(self._arrivals[rows, None, :] * np.tri(self._classes + 1, self._classes, -1))
+        return np.asarray(self._arrivals[rows, None, :] * np.tri(self._actions, self._classes, -1))
 
-    def draw(self, coming: Draws, uniforms: Draws) -> Draws:
-        """The rest of the customers' draws, for `bought`."""
-        return uniforms
-
-    def bought(self, row: Any, opened: Any, wanted: Any, drawn: Any, ops: Operations) -> Any:
-        """The class that a customer buys, who wants one class and has this draw."""
-        return wanted * (wanted <= opened)
+    def choose(self, row: Any, opened: Any, wanted: Any, uniform: Any, ops: Operations) -> tuple[Any, Any]:
+        """For a customer who wants a class and has this uniform: the class to be paid, and whether it is."""
+        return wanted, wanted <= opened
 
 
 class BuyUp(Independent):
-    """Climbs, by each class's `buy_up`, to the first open class. Its draw is the dearest it would pay."""
+    """Climbs, by each class's `buy_up`, to the first open class. The lower its uniform, the further."""
 
     uniforms = 1
 
@@ -52,20 +49,21 @@ class BuyUp(Independent):
         return chances
 
     @cached_property
-    def _dearest(self) -> Quantiles:
-        by_class = (np.append(0, np.diff(row[: k + 1], prepend=0)) for k, row in enumerate(self._reaching))
-        return Quantiles([np.ones(1), *by_class])
+    def _thresholds(self) -> Draws:
+        """[k, a], flat: a customer of class k buys with a open if its uniform is at most this."""
+        steps = np.pad(np.diff(self._reaching, prepend=0) * np.tri(self._classes), [(1, 0), (1, 0)])
+        below = np.cumsum(steps, axis=1)
+        below[1:] /= below[1:, -1:]
+        return ((below * (1 << UNIFORM_BITS)).astype(np.int64) - 1).astype(np.int32).ravel()
 
     def purchases(self, rows: Any) -> Floats:
         table, lowest = super().purchases(rows), np.arange(self._classes)
         table[..., lowest + 1, lowest] = self._arrivals[rows] @ self._reaching
         return table
 
-    def draw(self, coming: Draws, uniforms: Draws) -> Draws:
-        return self._dearest.many(coming.astype(np.int32), uniforms)
-
-    def bought(self, row: Any, opened: Any, wanted: Any, drawn: Any, ops: Operations) -> Any:
-        return ops.smaller(wanted, opened) * (drawn <= opened)
+    def choose(self, row: Any, opened: Any, wanted: Any, uniform: Any, ops: Operations) -> tuple[Any, Any]:
+        threshold = ops.pick(self._thresholds, wanted * self._actions + opened)
+        return ops.smaller(wanted, opened), uniform <= threshold
 
 
 class Logit(Independent):
@@ -97,9 +95,9 @@ class Logit(Independent):
         turned_away = (own[..., -1:, :] - own).sum(axis=-1, keepdims=True)
         return np.asarray(own + turned_away * self._second_choices(rows))
 
-    def bought(self, row: Any, opened: Any, wanted: Any, drawn: Any, ops: Operations) -> Any:
-        second = ops.invert(self._second, row * (self._classes + 1) + opened, drawn)
-        return wanted + (wanted > opened) * (second - wanted)
+    def choose(self, row: Any, opened: Any, wanted: Any, uniform: Any, ops: Operations) -> tuple[Any, Any]:
+        second = ops.invert(self._second, row * self._actions + opened, uniform)
+        return wanted + (wanted > opened) * (second - wanted), True
 
 
 def choice_of(switches: Switches, arrivals: Floats) -> Independent:

@@ -201,7 +201,7 @@ class Protecting(Control):
         return [sale for sale in sales if sale[1]]
 
     def plan_of_levels(self, levels: Sequence[int]) -> Plan:
-        floors = np.array(self.cabin.from_p0(levels)[::-1]) + self.limit
+        floors = np.array([level + self.limit for level in reversed(self.cabin.from_p0(levels))])
         # This is `np.broadcast_to`, which would take a tenth of the time of solving a small flight.
         decisions = np.ndarray((*self.shape, 1), floors.dtype, floors, strides=(floors.itemsize, 0, 0, 0))
         return Plan(decisions, levels=list(levels))

@@ -14,7 +14,8 @@ def convolve(pmf: Floats, values: Floats) -> Floats:
     """Σ_d pmf[d]·values[x − d], for each x of `values`."""
     size = len(values)
     if size < _FFT_FROM:
-        return np.convolve(pmf[:size], values)[:size]
+        # This is `np.convolve`, less its checks, which cost as much as the sum on a small lattice.
+        return np.correlate(pmf[:size], values[::-1], "full")[:size]
     pmf = pmf[: size - int(np.argmax(pmf[size - 1 :: -1] > 0))]
     if len(pmf) < _FFT_FROM // 4:
         return np.convolve(pmf, values)[:size]

@@ -112,8 +112,12 @@ def _smaller(one: int, other: int) -> int:
     return one if one < other else other
 
 
+def _take(table: Any, places: Any) -> Any:
+    return table.take(places, mode="wrap")  # None is out of range, so spare the check.
+
+
 SCALAR = Operations(_smaller, float, np.ndarray.item, Quantiles.one)
-ARRAY = Operations(np.minimum, methodcaller("astype", float), np.ndarray.take, Quantiles.many)
+ARRAY = Operations(np.minimum, methodcaller("astype", float), _take, Quantiles.many)
 
 
 def one_more_trial(successes: Floats, chance: float) -> Floats:

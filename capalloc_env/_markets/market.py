@@ -18,7 +18,7 @@ from .table import Choices, Plan
 
 # Far above the rounding of an FFT or a long sum, and far below any difference that matters.
 TIE = 1e-10
-_UNIFORMS_AT_ONCE = 65_536
+_UNIFORMS_AT_ONCE = 2**18
 _DRAWS_AT_ONCE = 2**24
 
 Info = dict[str, Any]
@@ -129,6 +129,11 @@ class Market(ABC):
         if not self.has_conditions:
             return 0
         return draws[self._customer_draws + (step if step < self._last else self._last)]
+
+    def path_of(self, draws: list[int]) -> list[int]:
+        """One season's `condition` at each step, and at its end."""
+        path = draws[self._customer_draws :][: self.control.steps]
+        return path + path[-1:]
 
     @cached_property
     def step(self) -> Callable[[int, Any, Any, Any, Operations], tuple[Any, Info]]:

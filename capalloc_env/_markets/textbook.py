@@ -83,7 +83,7 @@ class Textbook(ByClass):
         return self.control.plan_of_levels(levels[1:]), self._total(margins)
 
     def _total(self, margins: Floats) -> float:
-        return self._without_noise(float(margins.sum()) * self.cabin.unit)
+        return self._without_noise(float(np.add.reduce(margins)) * self.cabin.unit)
 
 
 def revenues_under_levels(cabin: Cabin, levels: Sequence[int] | Ints, demand: Draws) -> Floats:

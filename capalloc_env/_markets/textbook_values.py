@@ -20,7 +20,7 @@ def add_class(margins: Floats, fare: float, pmf: Floats, level: int) -> Floats:
     """
     result = margins.copy()
     if level < len(margins):
-        result[level:] = fare + convolve(pmf, margins[level:] - fare)
+        np.add(convolve(pmf, margins[level:] - fare), fare, out=result[level:])
     return result
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from .checks import Floats, InputError
 from .demand import KINDS, Demand, NegativeBinomial, from_cdf, parse_demand, table_entry
+from .scaling import Averaged, Multiplied
 
 _NOISE = 1e-7
 
@@ -39,6 +40,9 @@ class _Foreign:
 
     def to_dict(self, unit: float, points: int) -> dict[str, Any]:
         return table_entry(self.pmf(unit, points), unit)
+
+
+_OWN_KINDS = {_Foreign, Averaged, Multiplied, *KINDS.values()}
 
 
 def with_known_shape(demand: Demand) -> Demand:
@@ -78,9 +82,9 @@ def _stepped_cdf(distribution: Any) -> Callable[[Any], Floats] | None:
 
 def as_demand(value: Any) -> Demand:
     """A SciPy distribution, a {value: probability} mapping, observed values or a problem file's entry."""
-    if isinstance(value, (_Foreign, *KINDS.values())):
-        return value  # type: ignore[return-value]
-    entry = _as_entry(value)
+    if type(value) in _OWN_KINDS:
+        return value  # type: ignore[no-any-return]
+    entry = value if type(value) is dict and "kind" in value else _as_entry(value)
     demand: Demand = _checked(value) if entry is None else parse_demand(entry)
     return demand
 

@@ -78,9 +78,11 @@ class Cabin:
 
     def to_units(self, points: ArrayLike) -> list[float]:
         """Lattice points as plain numbers: integers on whole seats, and 0.3 for 0.30000000000000004."""
+        listed = np.asarray(points).ravel().tolist()
         if float(self.unit).is_integer():
-            return [int(point) * int(self.unit) for point in np.ravel(points)]
-        return [float(f"{point * self.unit:.12g}") for point in np.ravel(points)]
+            unit = int(self.unit)
+            return [int(point) * unit for point in listed]
+        return [float(f"{point * self.unit:.12g}") for point in listed]
 
     def level_points(self, levels: Any) -> Ints:
         """Checked protection levels as lattice points: p_1..p_M, or with overbooking also p_0..p_M."""
@@ -112,7 +114,8 @@ class Cabin:
 
     def booking_limits(self, level_points: Sequence[int] | Ints) -> list[float]:
         """For each class, the most that it and the classes before it may buy together."""
-        return self.to_units([self.points - level for level in self.from_p0(level_points)])
+        points = self.points
+        return self.to_units([points - level for level in self.from_p0(level_points)])
 
 
 def fares_fall(fares: Sequence[float]) -> bool:

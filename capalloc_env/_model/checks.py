@@ -35,6 +35,10 @@ def warn(message: str) -> None:
 
 def non_negative(value: Any, what: str, most: float = math.inf) -> float:
     """A finite number from 0 to `most`."""
+    if type(value) in (int, float) and 0 <= value < min(
+        most, 1e300
+    ):  # The usual case, spared the slow checks.
+        return float(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Number) or isinstance(value, complex):
         raise InputError(f"{what} must be a number, not {value!r}")
     try:
@@ -57,7 +61,7 @@ def share(value: Any, what: str) -> float:
 
 def positive(value: Any, what: str) -> float:
     """A finite number above 0."""
-    if isinstance(value, numbers.Real) and value <= 0:
+    if isinstance(value, int | float | numbers.Real) and value <= 0:
         raise InputError(f"{what} must be above zero, not {value}")
     return non_negative(value, what)
 
@@ -80,7 +84,7 @@ def whole(value: Any, what: str, least: int, most: float = math.inf) -> int:
 
 def as_list(values: Any, what: str) -> list[Any]:
     """Any iterable but a string or a mapping, as a list."""
-    if isinstance(values, str | bytes | Mapping) or not np.iterable(values):
+    if type(values) is not list and (isinstance(values, str | bytes | Mapping) or not np.iterable(values)):
         raise InputError(f"{what} must be a list, not {values!r}")
     return list(values)
 

@@ -2,7 +2,8 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache, partial
 from typing import Annotated, Any, Literal, Protocol, Self
 
 import numpy as np
@@ -13,6 +14,7 @@ from .cabin import HALF, nearest_points
 from .checks import Floats, InputError, describe_invalid, unknown
 
 SUM_TOLERANCE = 1e-6
+_SMALL_LATTICE = 2000
 
 
 def _no_flag(value: Any) -> Any:
@@ -36,12 +38,37 @@ class Demand(Protocol):
         """A problem file's entry that gives the same mass on this lattice."""
 
 
+@lru_cache(maxsize=16)
+def _edges(unit: float, points: int, atoms: bool) -> Floats:
+    """Where one lattice point gives way to the next."""
+    edges = (np.arange(1, points + 1) - (HALF if atoms else 0.5)) * unit
+    edges.setflags(write=False)
+    return edges
+
+
 def from_cdf(cdf: Callable[[Floats], Any], unit: float, points: int, *, atoms: bool = False) -> Floats:
     """Lattice mass from a CDF. With `atoms`, mass exactly between two points goes to the upper one."""
-    edges = (np.arange(1, points + 1) - (HALF if atoms else 0.5)) * unit
-    below = np.empty(points + 2)
-    below[0], below[1:-1], below[-1] = 0.0, cdf(edges), 1.0
-    return np.maximum(below[1:] - below[:-1], 0.0)
+    edges = (_edges if points < _SMALL_LATTICE else _edges.__wrapped__)(unit, points, atoms)
+    inner = np.asarray(cdf(edges))
+    below = np.empty((*inner.shape[:-1], points + 2))
+    below[..., 0], below[..., 1:-1], below[..., -1] = 0.0, inner, 1.0
+    return np.maximum(below[..., 1:] - below[..., :-1], 0.0)
+
+
+def pmfs_of(demands: Sequence[Any], unit: float, points: int) -> Floats:
+    """A row for each. On a small lattice most of the cost is in the calls, so alike ones share them."""
+    kind = type(demands[0])
+    if (
+        points < _SMALL_LATTICE
+        and kind in _SPREAD_KINDS
+        and all(type(each) is kind and each.sd for each in demands)
+    ):
+        means, sds = np.array([[each.mean for each in demands], [each.sd for each in demands]])[..., None]
+        return from_cdf(partial(kind._cdf, means, sds), unit, points, atoms=kind is NegativeBinomial)
+    pmfs = np.empty((len(demands), points + 1))
+    for row, demand in zip(pmfs, demands, strict=True):
+        row[:] = demand.pmf(unit, points)
+    return pmfs
 
 
 def table_entry(pmf: Floats, unit: float) -> dict[str, Any]:
@@ -75,13 +102,16 @@ class _MeanAndSd(_Kind):
     mean: Amount
     sd: Amount
 
+    @staticmethod
     @abstractmethod
-    def _cdf(self, x: Floats) -> Any: ...
+    def _cdf(mean: Any, sd: Any, x: Floats) -> Any: ...
 
     def pmf(self, unit: float, points: int) -> Floats:
         if self.sd == 0:
             return _from_values([self.mean], None, unit, points)
-        return from_cdf(self._cdf, unit, points, atoms=self.kind == "negative_binomial")
+        return from_cdf(
+            partial(self._cdf, self.mean, self.sd), unit, points, atoms=self.kind == "negative_binomial"
+        )
 
     def expected(self) -> float:
         return self.mean
@@ -96,32 +126,36 @@ class _MeanAndSd(_Kind):
 class Normal(_MeanAndSd):
     kind: Literal["normal"] = "normal"
 
-    def _cdf(self, x: Floats) -> Any:
-        return special.ndtr((x - self.mean) / self.sd)
+    @staticmethod
+    def _cdf(mean: Any, sd: Any, x: Floats) -> Any:
+        return special.ndtr((x - mean) / sd)
 
 
 class Gamma(_MeanAndSd):
     kind: Literal["gamma"] = "gamma"
 
-    def _cdf(self, x: Floats) -> Any:
-        ratio = np.float64(self.mean) / self.sd
-        return special.gammainc(ratio**2, x * ratio / self.sd)
+    @staticmethod
+    def _cdf(mean: Any, sd: Any, x: Floats) -> Any:
+        ratio = np.divide(mean, sd)
+        return special.gammainc(ratio**2, x * ratio / sd)
 
 
 class Lognormal(_MeanAndSd):
     kind: Literal["lognormal"] = "lognormal"
 
-    def _cdf(self, x: Floats) -> Any:
-        variance = np.log1p(np.square(self.sd / self.mean))
-        return special.ndtr((np.log(x / self.mean) + variance / 2) / np.sqrt(variance))
+    @staticmethod
+    def _cdf(mean: Any, sd: Any, x: Floats) -> Any:
+        variance = np.log1p(np.square(sd / mean))
+        return special.ndtr((np.log(x / mean) + variance / 2) / np.sqrt(variance))
 
 
 class NegativeBinomial(_MeanAndSd):
     kind: Literal["negative_binomial"] = "negative_binomial"
 
-    def _cdf(self, x: Floats) -> Any:
-        success = self.mean / self.sd / self.sd
-        return special.betainc(self.mean * success / (1 - success), np.floor(x) + 1, success)
+    @staticmethod
+    def _cdf(mean: Any, sd: Any, x: Floats) -> Any:
+        success = mean / sd / sd
+        return special.betainc(mean * success / (1 - success), np.floor(x) + 1, success)
 
     @model_validator(mode="after")
     def _wider_than_poisson(self) -> Self:
@@ -193,18 +227,19 @@ class Samples(_Kind):
 
 def parse_demand(entry: Any) -> Any:
     """The demand that an entry such as `{"kind": "poisson", "mean": 15}` describes."""
-    if not isinstance(entry, Mapping) or "kind" not in entry:
+    if not isinstance(entry, dict | Mapping) or "kind" not in entry:
         raise InputError(f"needs a kind, as in {{kind = 'poisson', mean = 15}}, not {entry!r:.60}")
     kind = entry["kind"]
     if not isinstance(kind, str) or kind not in KINDS:
         raise InputError(unknown("kind", kind, KINDS))
-    keys = [key for key in KINDS[kind].model_fields if key != "kind"]
-    if strange := [repr(key) for key in entry if key not in ("kind", *keys)]:
-        note = ", of the demand itself" if kind == "lognormal" else ""
-        raise InputError(f"kind {kind!r} takes {' and '.join(keys)}{note}, not {' and '.join(strange[:5])}")
     try:
-        return KINDS[kind].model_validate(dict(entry))
+        return KINDS[kind].model_validate(entry if type(entry) is dict else dict(entry))
     except ValidationError as error:
+        keys = [key for key in KINDS[kind].model_fields if key != "kind"]
+        if strange := [repr(key) for key in entry if key not in ("kind", *keys)]:
+            note = ", of the demand itself" if kind == "lognormal" else ""
+            cause = f"kind {kind!r} takes {' and '.join(keys)}{note}, not {' and '.join(strange[:5])}"
+            raise InputError(cause) from None
         raise InputError(f"{kind} {describe_invalid(error)}") from None
 
 
@@ -226,6 +261,7 @@ class Mixture(_Kind):
         return self
 
 
+_SPREAD_KINDS = (Normal, Gamma, Lognormal, NegativeBinomial)
 KINDS: dict[str, type[_Kind]] = {
     "normal": Normal,
     "poisson": Poisson,

@@ -1,7 +1,7 @@
 """The capacity allocation problem."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Literal
 
@@ -10,9 +10,9 @@ import numpy as np
 from .adapt import as_demand, with_known_shape
 from .cabin import MAX_CLASSES, Cabin, count_points, fares_fall
 from .checks import Floats, InputError, as_list, non_negative, unknown
-from .demand import Demand, Poisson
+from .demand import Demand, Poisson, pmfs_of
 from .fitness import check_fitness
-from .scaling import Averaged, Multiplied, as_entry, reach, scaled, scaled_pmf
+from .scaling import Averaged, as_entry, reach, scaled, scaled_pmf
 from .switches import MAX_MONEY, Switches, checked_switches
 
 # Format 2 adds switches, 3 the key `calendar`, and 4 two more switches. A problem is saved in the lowest that
@@ -202,8 +202,8 @@ class Problem:
     def pmfs(self) -> tuple[Floats, ...]:
         """For each class, P(D = j·unit) for j = 0..capacity/unit, averaged over any conditions. Read-only."""
         with np.errstate(all="ignore"):
-            pmfs = [demand.pmf(self.unit, self._cabin.points) for demand in self._averaged_demands()]
-        return tuple(map(_checked_pmf, pmfs, self.names))
+            pmfs = pmfs_of(self._averaged_demands(), self.unit, self._cabin.points)
+        return tuple(_checked_pmfs(pmfs, self._cabin.names))
 
     def _averaged_demands(self) -> list[Demand]:
         switches = self._switches
@@ -314,7 +314,7 @@ def own_pmf(problem: Problem, k: int, condition: int) -> Floats:
     with np.errstate(all="ignore"):
         scale = problem._switches.scales[condition, k]
         pmf = scaled_pmf(problem._demands[k], scale, problem.unit, problem._reaches[k])
-    return _checked_pmf(pmf, problem.names[k])
+    return np.asarray(_checked_pmfs(pmf[None], problem.names[k : k + 1])[0])
 
 
 def with_scales(problem: Problem, scales: Floats) -> Problem:
@@ -387,15 +387,16 @@ def _with_scale_reversed(condition: Any) -> Any:
     return condition
 
 
-def _checked_pmf(pmf: Floats, name: str) -> Floats:
-    if not abs(pmf.sum() - 1) < 1e-6:
-        raise InputError(f"the demand of {name!r} gives no valid probabilities; check its parameters")
-    pmf.flags.writeable = False
-    return pmf
+def _checked_pmfs(pmfs: Floats, names: Sequence[str]) -> Floats:
+    for total, name in zip(np.add.reduce(pmfs, axis=1).tolist(), names, strict=True):
+        if not abs(total - 1) < 1e-6:
+            raise InputError(f"the demand of {name!r} gives no valid probabilities; check its parameters")
+    pmfs.setflags(write=False)
+    return pmfs
 
 
 def _checked_demand(value: Any, label: str) -> Demand:
     try:
-        return value if isinstance(value, Averaged | Multiplied) else as_demand(value)
+        return as_demand(value)
     except InputError as error:
         raise InputError(f"the demand of {label}: {error}") from None
