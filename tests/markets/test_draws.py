@@ -7,7 +7,7 @@ import capalloc_env as ca
 from capalloc_env._harness.fingerprint import digest
 from capalloc_env._markets import market_of
 from capalloc_env._markets.by_class import ByClass
-from capalloc_env._markets.draws import Quantiles
+from capalloc_env._markets.draws import ARRAY, Quantiles
 from capalloc_env._markets.stream import SeasonStream
 from oracles import any_levels, path_revenue, small_problems
 
@@ -61,12 +61,16 @@ def test_any_generator_gives_what_the_short_cut_for_the_default_does(name):
     )
 
 
-def test_a_seeds_luck_is_fixed_for_good():
-    draws = [
-        market_of(ca.load_problem(name)).draw(np.random.default_rng(0), 50)
-        for name in ("everything", "everything-by-request")
-    ]
-    assert digest([draws.tolist() for draws in draws]) == "fcc727b06713"
+def test_a_seeds_customers_are_fixed_for_good():
+    markets = [market_of(ca.load_problem(name)) for name in ("everything", "everything-by-request")]
+    by_class, by_request = (market.draw(np.random.default_rng(0), 50) for market in markets)
+    # In place of each climber's uniform, the fewest open classes with which that customer buys.
+    for step in range(200):
+        offers = (
+            markets[1].sell(step, 1, np.full(50, opened), by_request.T, ARRAY)[1] for opened in range(5)
+        )
+        by_request[:, 200 + step] = np.argmax([info["sales"] for info in offers], axis=0)
+    assert digest([by_class.tolist(), by_request.tolist()]) == "fcc727b06713"
 
 
 def test_the_guide_table_changes_no_answer():
