@@ -49,10 +49,10 @@ class Calendar:
     ) -> None:
         problem = load_problem(problem)
         known = {} if features is None else _by_name(features, "features")
+        _check_names(problem, known)
         if dates is not None:
             known[DATE] = dates if hasattr(dates, "__array__") else as_list(dates, "dates")
         by_class = _by_class(problem, scales)
-        _check_names(problem, [name for name in known if dates is None or name != DATE])
         self._fill(problem, read_columns(table_in_memory(by_class | known), problem.names))
 
     @classmethod
@@ -90,7 +90,7 @@ class Calendar:
 
     @property
     def problem(self) -> Problem:
-        """The problem at a scale of 1."""
+        """The problem at a scale of 1. A replay's has a demand of 1, so that its scales are its amounts."""
         return self._problem
 
     @property

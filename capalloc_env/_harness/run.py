@@ -36,7 +36,7 @@ _SHARED = (
 _UNPAID = (
     "it spent no season, so it is not ranked with learners that did. Learn from the task's own seasons, such "
     "as those of task.make_sb3_vec_env(n), and not from an environment of your own. A fixed policy says "
-    "sees = 'fares'"
+    "sees = 'fares', and one that was trained beforehand says pretrained = True"
 )
 
 

@@ -65,6 +65,8 @@ class ByClass(Market):
 
     def at_fares(self, fares: Floats) -> Self:
         """A copy to sell many seasons with, each at its own `fares[class, season]`."""
+        if not self.floors_hold or self.departure:  # It sells only its own flight, and keeps its tables.
+            return self
         twin = copy.copy(self)
         vars(twin).pop("step", None)
         twin._fares = list(fares * self._unit)

@@ -220,3 +220,12 @@ def test_the_command_and_the_report_say_what_a_reader_must_know(capalloc):
         lost = sum(float(row["mean_loss"]) for row in csv.DictReader(file) if row["learner"] == "forecast-dp")
     runs = [run for run in ca.load_results("out").runs if run.learner == "forecast-dp"]
     assert lost == pytest.approx(np.mean([run.final.regret for run in runs]))
+
+
+def test_a_dask_cluster_gives_the_same_scores():
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(
+        n_workers=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        remote = ca.bench(short(), ["optimal", "forecast-dp"], seeds=1, scheduler=cluster.scheduler_address)
+    assert scores(remote) == scores(ca.bench(short(), ["optimal", "forecast-dp"], seeds=1))

@@ -105,6 +105,7 @@ def test_dates_come_in_any_usual_form(dates):
         ({"dates": days(3)}, "differ in length"),
         ({"features": {"fair": [0, "yes"]}}, "row 1, column 'fair': 'yes' is not a number"),
         ({"features": {"Low": [0, 1]}}, "different names"),
+        ({"features": {"date": [0, 1]}, "dates": days(2)}, "different names"),
         ({"features": [0, 1]}, "mapping from names"),
         ({"features": {f"f{n}": [0, 1] for n in range(101)}}, "the limit is 100"),
         ({"problem": "lee-hersh", "scales": np.ones((2, 4))}, "cannot have periods"),
