@@ -1,7 +1,7 @@
 """Belobaba's expected marginal seat revenue heuristics."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -35,7 +35,7 @@ class EmsrB(Learner):
 
     def learn(self, task: Task) -> Iterator[list[float] | PolicyTable]:
         if task.periods:
-            yield widened(emsr_b_openings(task.problem.textbook(), task.cabin.points), task.problem)
+            yield widened(emsr_b_openings(task.problem.textbook(), lambda _: task.cabin.points), task.problem)
         else:
             yield emsr_b_levels(task.problem)
 
@@ -46,10 +46,13 @@ class EmsrBAdjusted(Learner):
     sees = "distributions"
 
     def learn(self, task: Task) -> Iterator[list[float] | PolicyTable]:
-        problem, extra = task.problem, _extra_bookings(task.problem)
+        problem, extra_if = task.problem, _extra_bookings(task.problem)
         if task.periods:
-            yield widened(emsr_b_openings(problem, task.cabin.points + extra), problem)
+            yield widened(
+                emsr_b_openings(problem, lambda stands: task.cabin.points + extra_if(stands)), problem
+            )
             return
+        extra = extra_if(1)
         levels = _adjusted_levels(problem.replace(capacity=task.capacity + extra, overbooking=None)) - extra
         if task.conditions:
             protected = np.broadcast_to(levels[..., None], (*levels.shape, task.cabin.seats + 1))
@@ -121,14 +124,23 @@ def _pooled(
         ]
 
 
-def _extra_bookings(problem: Problem) -> int:
-    """One more is taken while the mean fare covers denied_cost·P(it shows, and the others fill the cabin)."""
+def _extra_bookings(problem: Problem) -> Callable[[float], int]:
+    """One more is taken while the mean fare covers denied_cost·P(it shows, and the others fill the cabin).
+
+    It is a function of the chance that a booking is not cancelled.
+    """
     if not (overbooking := problem.overbooking):
-        return 0
-    shows, capacity = 1 - overbooking["no_show"], round(problem.capacity)
-    full = special.bdtrc(capacity - 1, capacity + np.arange(limit_of(problem)), shows)
+        return lambda _: 0
+    capacity, refund = round(problem.capacity), (problem.cancellations or {}).get("refund", 0)
     mean_fare = _mean_fare(np.array(problem.fares), _means(problem.textbook()))
-    return int(np.count_nonzero(overbooking["denied_cost"] * shows * full < mean_fare))
+
+    def extra(stands: float) -> int:
+        shows = stands * (1 - overbooking["no_show"])
+        full = special.bdtrc(capacity - 1, capacity + np.arange(limit_of(problem)), shows)
+        kept = mean_fare * (1 - refund * (1 - stands))
+        return int(np.count_nonzero(overbooking["denied_cost"] * shows * full < kept))
+
+    return extra
 
 
 def _independent(problem: Problem) -> Problem:

@@ -27,19 +27,21 @@ def transitions(problem: Problem) -> Floats:
     return problem.persistence * np.eye(len(chances)) + (1 - problem.persistence) * chances
 
 
-def requests_to_come(problem: Problem, weights: Floats) -> Floats:
-    """[t, c, k]: the customers that class k + 1 expects from period t on, if that is in condition c.
-
-    Those of each period count with its weight.
-    """
-    periods, moves = problem.periods or 0, transitions(problem)
+def requests_by_period(problem: Problem) -> Floats:
+    """[t, c, k]: the chance that a customer of class k + 1 comes in period t, if that is in condition c."""
+    periods = problem.periods or 0
     curves = [np.array(curve or [1.0]) for curve in problem.booking_curves]
     shapes = np.array([np.repeat(curve / curve.mean(), periods // len(curve)) for curve in curves]).T
     means = np.array([demand.expected() for demand in problem.demands])
-    to_come = shapes[:, None] * conditions_of(problem)[1] * means / periods * weights[:, None, None]
-    for period in reversed(range(periods - 1)):
+    return np.asarray(shapes[:, None] * conditions_of(problem)[1] * means / periods)
+
+
+def still_to_come(problem: Problem, by_period: Floats) -> Floats:
+    """[t, c, k]: the expected sum of these from period t on, if that is in condition c."""
+    to_come, moves = by_period.copy(), transitions(problem)
+    for period in reversed(range(len(to_come) - 1)):
         to_come[period] += moves @ to_come[period + 1]
-    return np.asarray(to_come)
+    return to_come
 
 
 def limit_of(problem: Problem) -> int:

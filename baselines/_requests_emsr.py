@@ -1,6 +1,6 @@
 """EMSR-b request by request: solved again in every period, on the demand still to come."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,27 +10,28 @@ from scipy import special
 from capalloc_env import Problem
 from capalloc_env.learning import TIE, Floats, Ints
 
-from ._forecast import limit_of, requests_to_come
+from ._forecast import limit_of, requests_by_period, still_to_come
 
 
-def emsr_b_openings(problem: Problem, seats: int) -> NDArray[Any]:
-    """[period, condition, room]: how many classes are open, when `seats` bookings may stand at departure.
+def emsr_b_openings(problem: Problem, most_bookings: Callable[[float], int]) -> NDArray[Any]:
+    """[period, condition, room]: how many classes are open.
 
-    With cancellations, bookings and demand count only as far as they are expected to stand.
+    `most_bookings(p)` may be held, if each stands until departure with the chance p. With cancellations,
+    bookings and demand count only as far as they are expected to stand.
     """
-    standing, worth = _through_cancellations(problem)
-    to_come = requests_to_come(problem, standing)
-    demand, moments = (
-        to_come.reshape(-1, len(problem.fares)),
-        np.arange(len(standing)).repeat(to_come.shape[1]),
-    )
+    (standing, worth), seats = _through_cancellations(problem), most_bookings(1)
+    chances, which = np.unique(standing, return_inverse=True)
+    most_held = np.array(list(map(most_bookings, chances)))[which]
+    requests = requests_by_period(problem) * standing[:, None, None]
+    sales, takings = (np.concatenate(still_to_come(problem, each)) for each in _offers(problem, requests))
+    moments = np.arange(len(standing)).repeat(requests.shape[1])
     held = np.arange(round(problem.capacity) + limit_of(problem), -1, -1)
-    levels, open_classes = np.zeros(len(demand), np.int64), np.zeros((len(demand), len(held)), np.int16)
-    for fare, pooled, takings in marginal_fares(problem.fares, *_offers(problem, demand)):
-        levels = np.maximum(levels, _poisson_littlewood(pooled, takings, fare * worth[moments], seats))
-        open_classes += held < ((seats - levels) / standing[moments])[:, None]
-    open_classes[:, 0] = 0
-    return open_classes.reshape(*to_come.shape[:2], -1)
+    levels, open_classes = np.zeros(len(sales), np.int64), np.zeros((len(sales), len(held)), np.int16)
+    for fare, pooled, taken in marginal_fares(problem.fares, sales, takings):
+        levels = np.maximum(levels, _poisson_littlewood(pooled, taken, fare * worth[moments], seats))
+        open_classes += held + 1 <= ((seats - levels) / standing[moments])[:, None]
+    open_classes[held >= most_held[moments, None]] = 0
+    return open_classes.reshape(*requests.shape[:2], -1)
 
 
 def _through_cancellations(problem: Problem) -> tuple[Floats, Floats]:
@@ -43,15 +44,15 @@ def _through_cancellations(problem: Problem) -> tuple[Floats, Floats]:
 
 
 def _offers(problem: Problem, demand: Floats) -> tuple[Floats, Floats]:
-    """For each row of `demand`, the sales s_a and the takings r_a with a = 1, 2, ... classes open."""
+    """[t, c, a − 1]: the sales s_a and the takings r_a of each period, with a classes open."""
     prices, reaching, share = np.array(problem.fares, dtype=float), demand.copy(), problem.market_share or 0
     for k in range(len(prices) - 1, 0, -1):
-        reaching[:, k - 1] += problem.buy_up[k] * reaching[:, k]
-    sales = np.cumsum(demand, axis=1) + (reaching - demand)
-    takings = np.cumsum(demand * prices, axis=1) + (reaching - demand) * prices
+        reaching[..., k - 1] += problem.buy_up[k] * reaching[..., k]
+    sales = np.cumsum(demand, axis=-1) + (reaching - demand)
+    takings = np.cumsum(demand * prices, axis=-1) + (reaching - demand) * prices
     if share:
-        rivals = (1 - share) * sales[:, -1:] + share * sales
-        gains = sales[:, -1:] / np.where(rivals > 0, rivals, 1)
+        rivals = (1 - share) * sales[..., -1:] + share * sales
+        gains = sales[..., -1:] / np.where(rivals > 0, rivals, 1)
         sales, takings = sales * gains, takings * gains
     return sales, takings
 

@@ -202,6 +202,8 @@ def _market_share(given: Any) -> float:
 
 
 def _cancellations(given: Any) -> Cancellations:
+    if not isinstance(given, Mapping):
+        raise InputError(f"cancellations needs the key rate, as in {{rate = 0.3}}, not just {given!r:.60}")
     entry = _entry(given, "cancellations", ("rate", "refund"), ("rate",))
     if (rate := share(entry["rate"], "the rate of cancellations")) == 1:
         raise InputError("the rate of cancellations must be below 1, or no booking would outlast its period")

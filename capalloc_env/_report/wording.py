@@ -57,7 +57,7 @@ def market(problem: Problem) -> str:
         sentences.append(f"Customers choose among the open fares, and {share}% buy when all are open.")
     if terms := switches.cancellations:
         sentences.append(
-            f"{digits(100 * terms.rate)}% of the earliest bookings are cancelled, and get "
+            f"{digits(100 * terms.rate, 8)}% of the earliest bookings are cancelled, and get "
             f"{digits(100 * terms.refund)}% of their fare back."
         )
     if switches.conditions:

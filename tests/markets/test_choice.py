@@ -189,7 +189,7 @@ def test_the_three_forms_meet_the_same_customers_and_seats_come_back():
         *(({"cancellations": {"rate": value}}, "rate of cancellations") for value in (1, -0.1, 40, None)),
         ({"cancellations": {"rate": 0.1, "refund": 80}}, "refund of cancellations"),
         ({"cancellations": {"refund": 1}}, "cancellations: rate is missing"),
-        ({"cancellations": 0.4}, "cancellations must have the keys"),
+        ({"cancellations": 0.4}, "cancellations needs the key rate"),
         ({"market_share": 0.5, "periods": None}, "market_share .* needs periods"),
         ({"cancellations": {"rate": 0.1}, "periods": None}, "cancellations .* needs periods"),
         ({"cancellations": {"rate": 0.1}, "periods": 30_000, "capacity": 1000}, "with cancellations.*limit"),
@@ -239,3 +239,21 @@ def test_logit_dp_learns_the_market_that_fitted_dp_cannot():
     runs = ca.bench("logit-and-cancellations", ["fitted-dp", "logit-dp"], seasons=100, seeds=1).runs
     assert runs[0].final.revenue_ratio < 0.985 < 0.995 < runs[1].final.revenue_ratio
     assert ca.bench("talluri-close", "logit-dp", seeds=1).runs[0].status == "skipped"
+
+
+@pytest.mark.parametrize("cost", [2000, 1e6])
+def test_the_repair_for_cancellations_vanishes_with_them_and_heeds_the_cost_of_denial(cost):
+    overbooking = {"no_show": 0, "denied_cost": cost, "limit": 10}
+    problem = ca.Problem(
+        5, [900, 500, 200], map(stats.poisson, [3, 5, 12]), periods=60, overbooking=overbooking
+    )
+    problems = [problem, *(problem.replace(cancellations={"rate": rate}) for rate in (1e-9, 0.2))]
+    none, few, many = (run.final.revenue_ratio for run in ca.bench(problems, "emsr-b-adjusted", seeds=1).runs)
+    assert few == pytest.approx(none, abs=1e-6) and many > 0.95
+
+
+def test_the_repair_for_choice_does_nothing_where_classes_never_meet():
+    demands, curves = map(stats.poisson, [5, 8, 20]), np.eye(3)[::-1].tolist()
+    problem = ca.Problem(20, [900, 500, 200], demands, periods=90, booking_curves=curves, market_share=0.8)
+    plain, adjusted = ca.bench(problem, ["emsr-b", "emsr-b-adjusted"], seeds=1).runs
+    assert adjusted.final.revenue_ratio == pytest.approx(plain.final.revenue_ratio)
