@@ -51,8 +51,7 @@ def pretrain(out: Path, seasons: int, seed: int) -> None:
 def _calendars(count: int, rng: np.random.Generator) -> list[Calendar]:
     """Cut to different lengths, so that the environments do not all start anew together."""
     whole = (load_calendar(f"random-calendar-{_FIRST_SEED + seed}") for seed in range(count))
-    cuts = ((each, rng.integers(_SHORTEST, len(each))) for each in whole)
-    return [Calendar(each.problem, each.scales[:n], dates=(each.dates or [])[:n]) for each, n in cuts]
+    return [each[: rng.integers(_SHORTEST, len(each))] for each in whole]
 
 
 class _Selling(VecEnv):

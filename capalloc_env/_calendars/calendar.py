@@ -4,7 +4,7 @@ import operator
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from functools import cached_property
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
@@ -33,10 +33,10 @@ class Calendar:
         scales: A row for each season, and a column for each class in the order in which the problem was
             given them. A data frame or a mapping names its columns after the classes. A scale multiplies
             the mean of a Poisson or a negative binomial demand, and otherwise the amount itself.
-        dates: A day for each season, in order.
+        dates: A day for each season, in order. The default is a data frame's index of dates.
         features: What a seller knows of each season beforehand: a mapping from names to columns of numbers.
 
-    A calendar cannot be changed.
+    A calendar cannot be changed. A slice of it, such as `calendar[:365]`, is a calendar.
     """
 
     def __init__(
@@ -50,6 +50,11 @@ class Calendar:
         problem = load_problem(problem)
         known = {} if features is None else _by_name(features, "features")
         _check_names(problem, known)
+        if (
+            dates is None
+            and getattr(getattr(getattr(scales, "index", None), "dtype", None), "kind", "") == "M"
+        ):
+            dates = scales.index
         if dates is not None:
             known[DATE] = dates if hasattr(dates, "__array__") else as_list(dates, "dates")
         by_class = _by_class(problem, scales)
@@ -95,7 +100,7 @@ class Calendar:
 
     @property
     def scales(self) -> Floats:
-        """A row for each season, with the classes in the order in which `problem` was given them."""
+        """A row for each season, with the classes as listed, which may not be as in `problem.names`."""
         return self._columns.scales[:, np.argsort(self._problem._listed_at)]
 
     @property
@@ -144,13 +149,26 @@ class Calendar:
     def __len__(self) -> int:
         return len(self._columns.scales)
 
-    def __getitem__(self, season: int) -> Problem:
+    @overload
+    def __getitem__(self, season: int) -> Problem: ...
+
+    @overload
+    def __getitem__(self, season: slice) -> "Calendar": ...
+
+    def __getitem__(self, season: int | slice) -> "Problem | Calendar":
+        if isinstance(season, slice):
+            scales, days, names, features = self._columns
+            check_length(len(scales[season]))
+            if days is not None and (season.step or 1) < 0:
+                raise InputError("a calendar with dates cannot run backwards")
+            part = Columns(scales[season], None if days is None else days[season], names, features[season])
+            return Calendar._of(self._problem, part)
         if not -len(self) <= operator.index(season) < len(self):
             raise IndexError(f"the calendar has the seasons 0 to {len(self) - 1}, not {season}")
         return with_scales(self._problem, self._columns.scales[season])
 
     def __iter__(self) -> Iterator[Problem]:
-        return map(self.__getitem__, range(len(self)))
+        return (self[season] for season in range(len(self)))
 
     def __eq__(self, other: object) -> bool:
         return other is self or (isinstance(other, Calendar) and self.to_dict() == other.to_dict())

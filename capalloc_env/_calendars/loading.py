@@ -1,5 +1,6 @@
 """Calendars by name, and their files: a problem file that names a table beside it."""
 
+import json
 from collections.abc import Mapping
 from functools import cache, partial
 from os import PathLike
@@ -53,8 +54,16 @@ def save_calendar(calendar: Calendar, path: str | PathLike[str]) -> None:
     path, content = Path(path), calendar.to_dict()
     # Not `mine.csv`, which may well be the history that the calendar was made from.
     table = path.with_name(f"{path.name.removesuffix('.toml')}-calendar.csv")
+    if table.exists() and not (path.is_file() and _names(path.read_text("utf-8", "replace"), table.name)):
+        raise InputError(
+            f"{table} is in the way of the table of {path.name}. Move it, or choose another name"
+        )
     write_whole(table, table_as_csv(content["calendar"]))
     write_whole(path, as_file(content | {"calendar": table.name}, path))
+
+
+def _names(text: str, file: str) -> bool:
+    return file in text or json.dumps(file) in text
 
 
 def from_mapping(folder: Path | None, content: Any, capacity: float | None) -> Calendar | Problem:

@@ -82,11 +82,15 @@ def read_columns(table: Table, classes: Sequence[str]) -> Columns:
         raise InputError(f"column {column.title} has no heading. Give it a feature's name, or remove it")
     if len(features) > MAX_FEATURES:
         raise InputError(f"the calendar has {len(features):,} features; the limit is {MAX_FEATURES}")
-    style = NumberStyle(None, table.usual_decimal, [column.cells for column in by_class + features])
+    cells = [column.cells for column in by_class + features]
+    # A scale of "1,050" is likelier near 1 than near 1,000, whatever the file's separator suggests.
+    doubted = table.usual_decimal == "." and any("," in str(cell) for each in cells for cell in each[:1000])
+    days = _days(table, dated) if dated else None
+    style = NumberStyle(None, None if doubted else table.usual_decimal, cells)
     scales = np.column_stack([_numbers(table, column, style, "scale") for column in by_class])
     values = np.reshape([_numbers(table, column, style, "feature") for column in features], (-1, len(scales)))
     names = tuple(column.name for column in features)
-    return Columns(scales, _days(table, dated) if dated else None, names, values.T)
+    return Columns(scales, days, names, values.T)
 
 
 def _unescaped(heading: str) -> str:

@@ -46,7 +46,7 @@ def show_calendar(calendar: Calendar, name: str, plot: Path | None, as_json: boo
         for policy, ratio in ratios.items()
     )
     say()
-    say_table(["policy", "expected revenue", "revenue ratio", "loss"], rows)
+    say_table(["policy", "revenue in all", "revenue ratio", "loss"], rows)
 
 
 def _say_levels(calendar: Calendar, solution: CalendarSolution) -> None:

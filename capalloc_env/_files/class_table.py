@@ -78,7 +78,8 @@ def _classes(table: Table) -> list[dict[str, Any]]:
     if (grid := _upright(table)) is None:
         raise InputError(
             f"a table of up to {MAX_CLASSES} classes needs the headings class, fare and mean, and may have "
-            "sd or variance. For a history of demand, use `capalloc fit`"
+            "sd or variance. For a history of demand, use `capalloc fit` or Calendar.replay. For a calendar, "
+            "give the problem file that names its table"
         )
     headings = names_in(grid[0].tolist())
     parts = list(map(_part, headings))

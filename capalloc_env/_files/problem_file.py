@@ -25,7 +25,7 @@ Built = TypeVar("Built")
 MAX_BYTES = 100_000_000
 NO_PROBLEM = (
     "A calendar is a run of problems: load it with load_calendar, and calendar[t] is one season's. "
-    "Its environment is CapacityAllocationCalendar-v0"
+    "Its environment is CapacityAllocationCalendar-v0, or make_sb3_vec_env(calendars=...)"
 )
 _SWITCHES = ("conditions", "persistence", "overbooking", "periods", "market_share", "cancellations")
 _KEYS = ("format", "description", "capacity", "unit", "arrival", *_SWITCHES, "classes")

@@ -92,9 +92,18 @@ def _unmasked(values: Any) -> Any:
     return np.where(values.mask, None, values.data) if np.ma.is_masked(values) else np.asarray(values)
 
 
+def _local_times(values: Any) -> Any:
+    """They have the right day. But where the clocks go back they repeat, and only UTC keeps them apart."""
+    utc, local = (
+        each.to_numpy("datetime64[ms]") for each in (values, getattr(values, "dt", values).tz_localize(None))
+    )
+    in_order = local[np.unique(utc, return_index=True)[1]]
+    return utc if (in_order[1:] <= in_order[:-1]).any() else local
+
+
 def _column(name: str, position: int, values: Any) -> Column:
     if getattr(getattr(values, "dtype", None), "tz", None):  # Otherwise pandas makes an object of each date.
-        values = values.to_numpy("datetime64[ms]")
+        values = _local_times(values)
     array = _unmasked(values) if hasattr(values, "__array__") else np.fromiter(values, object, len(values))
     if array.ndim == 1 and array.dtype.kind in "iufM":
         distinct, codes = np.unique(array, return_inverse=True)

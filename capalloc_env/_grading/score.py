@@ -48,6 +48,8 @@ def plan_of(market: Market, policy: Any) -> Plan:
         return market.control.plan_of_table(policy)
     if callable(policy) or hasattr(policy, "predict"):
         raise InputError("a function or a model is graded as a table: pass tabulate(env, policy)")
+    if hasattr(policy, "act") and hasattr(policy, "env"):
+        raise InputError("a policy with memory has no exact score: pass it to simulate()")
     if isinstance(policy, Mapping):
         raise InputError("a saved table is graded as a PolicyTable: pass PolicyTable(**table)")
     if getattr(policy, "ndim", 0) > 1:

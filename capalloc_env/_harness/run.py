@@ -115,10 +115,14 @@ def _with_foresight(
     learner: Learner, scorer: CalendarScorer, seed: int, trial_seed: np.random.SeedSequence
 ) -> Generator[Any, None, None]:
     """A learner that sees distributions is run afresh on each season's own problem, and tries it for free."""
+    calendar = scorer.graders.calendar
+    dates, features = calendar.dates, calendar._columns.features
     for season in range(scorer.ledger.budget):
         market, budget = scorer.graders[season].market, learner.default_seasons
         trials = Ledger(partial(market.replay, trial_seed), budget)
         task = Task(market.cabin, learner.sees, trials, log_spaced(budget), seed + season, market.problem)
+        task.dates, task.features = dates and dates[season : season + 1], features[season : season + 1].copy()
+        task.feature_names = calendar.feature_names
         if not (last := deque(policies(copy.deepcopy(learner), task), maxlen=1)):
             raise InputError("learn() gave no policy")
         yield last[0]

@@ -31,6 +31,10 @@ _READ_AT_ONCE = (
     "it read most of the calendar at once. A season is spent when it is read, and is sold by the policy "
     "given before that. Call task.history(checkpoint) at each of task.checkpoints, and yield a policy"
 )
+_OVERRULED = (
+    "it gave several policies with no season spent between them, and only the last of those sold any. To "
+    "change policy for each season, spend that season: with task.sell, or with task.history"
+)
 _MISDATED = (
     "some environments were not stepped in the order of their resets, so they sold other seasons than those "
     "whose dates and conditions they had shown"
@@ -146,7 +150,7 @@ class CalendarScorer(Scorer):
         self.market, self._losses = self.graders.market, Losses(self.graders, budget)
         self.ledger = CalendarLedger(self.graders, seeds[0], budget, self._losses)
         super().__init__(seeds[1])
-        self._rng, self._longest_read = np.random.default_rng(self._scoring_seed), 0
+        self._rng, self._longest_read, self._overruled = np.random.default_rng(self._scoring_seed), 0, 0
         # By the seasons spent: the levels of the policy given then, and the seconds so far.
         self._given: dict[int, tuple[list[float] | None, float]] = {}
 
@@ -160,7 +164,9 @@ class CalendarScorer(Scorer):
 
     def _note(self) -> None:
         self._losses.finisher = self._plan or self._losses.finisher
-        self._given[self.ledger.used] = self._levels(), self._seconds
+        levels = self._levels()
+        self._overruled += self._given.get(self.ledger.used, [levels])[0] != levels
+        self._given[self.ledger.used] = levels, self._seconds
 
     def finish(self) -> dict[str, Any]:
         ledger, losses = self.ledger, self._losses
@@ -170,6 +176,7 @@ class CalendarScorer(Scorer):
         self._sell(range(ledger.used, ledger.budget))
         doubts = {
             _READ_AT_ONCE: 2 * self._longest_read > ledger.budget > 2,
+            _OVERRULED: self._overruled > 1,
             _MISDATED: ledger.misdated,
             f"{_ABANDONED}its last policy sold the rest of each": ledger.mostly_abandoned,
             self.graders[ledger.budget - 1].doubt_of_order(self._policy): True,

@@ -65,6 +65,10 @@ def days_of(labels: Sequence[Column]) -> list[Floats]:
         year, month, day = (key_of(column).values for column in parts.values())
         spelt = [f"{y:04.0f}-{m:02.0f}-{d:02.0f}" for y, m, d in zip(year, month, day, strict=True)]
         return distinct_days(np.array(spelt, object))
+    for column in labels[:1]:
+        if all(re.fullmatch(r"(19|20)\d{6}", shown(cell)) for cell in column.cells):
+            spelt = [f"{text[:4]}-{text[4:6]}-{text[6:]}" for text in map(shown, column.cells)]
+            return [days[column.codes] for days in distinct_days(np.array(spelt, object))]
     dated = [column for column in labels if holds_dates(column)][:1]
     return [days[column.codes] for column in dated for days in distinct_days(column.cells)]
 

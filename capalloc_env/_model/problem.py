@@ -245,7 +245,11 @@ class Problem:
         for switch, setting in (("conditions", "persistence"), ("periods", "booking_curves")):
             if isinstance(value := changes.get(switch, arguments[switch]), list | tuple | None) and not value:
                 del arguments[setting]
-        return Problem(**self._as_listed(arguments | changes), arrival=self.arrival)
+        changed = Problem(**self._as_listed(arguments | changes), arrival=self.arrival)
+        # A calendar's scales follow the order in which the classes were first listed.
+        if changed.names == self.names and "names" not in changes:
+            changed._listed_at = self._listed_at
+        return changed
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data in the layout of a problem file, which `load_problem` takes back."""

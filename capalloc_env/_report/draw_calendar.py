@@ -27,9 +27,8 @@ _LEFT, _RIGHT, _GAP, _PANEL, _ABOVE, _BELOW = 0.5, 0.12, 0.14, 0.8, 0.24, 0.4
 def draw_losses(losses: Mapping[str, Floats], optima: Floats, title: str, labels: Labels) -> Figure:
     """A panel for each learner, from its loss in each season."""
     window = _window(len(optima), 26)
-    footer = (
-        f"Revenue lost against each season's optimum, as a moving mean of {window} seasons over all seeds."
-    )
+    footer = f"Revenue lost against each season's optimum, over all seeds, {_means(window)}."
+    footer += " A brief peak may be cut off."
     across = min(len(losses), _ACROSS)
     figure, panels = _grid(math.ceil(len(losses) / across), [1] * across, title, footer, 0)
     best = _smoothed(optima, window)
@@ -65,7 +64,7 @@ def draw_levels(
     )
     footer = (
         "Protection levels: the policy's as thin lines, and each season's best as broad, pale ones. On the "
-        f"left they are moving means of {window} seasons, and on the right the last seasons one by one."
+        f"left they are shown {_means(window)}, and on the right are the last seasons."
     ) + (f" Season 0 is {dates[0]}." if dates else "")
     figure, panels = _grid(len(levels), [2.4, 1], title, footer, LINE * math.ceil(len(shown) / 3))
     limits = (
@@ -104,6 +103,10 @@ def draw_levels(
 def _window(seasons: int, parts: int) -> int:
     """Whole weeks, so that no weekday shows through, unless the calendar is short."""
     return max(7 * round(seasons / parts / 7), 1)
+
+
+def _means(window: int) -> str:
+    return f"as moving means of {window} seasons" if window > 1 else "season by season"
 
 
 def _smoothed(values: Floats, window: int) -> Floats:

@@ -229,3 +229,13 @@ def test_a_dask_cluster_gives_the_same_scores():
     ) as cluster:
         remote = ca.bench(short(), ["optimal", "forecast-dp"], seeds=1, scheduler=cluster.scheduler_address)
     assert scores(remote) == scores(ca.bench(short(), ["optimal", "forecast-dp"], seeds=1))
+
+
+def test_policies_that_sell_no_season_get_a_warning():
+    with pytest.warns(UserWarning, match="only the last of those sold any"):
+        run_of(REPLAY, lambda task: ([day.weekday()] for day in task.dates), "fares")
+
+
+def test_one_with_a_perfect_forecast_knows_its_seasons_date():
+    run = run_of(REPLAY, lambda task: [task.dates[task.used].weekday()], "distributions")
+    assert run.levels == [[season % 7] for season in range(9)]

@@ -131,3 +131,21 @@ def test_random_calendars_are_fixed_for_good_and_hold_each_kind_of_change():
     assert digest([each.to_dict() for each in calendars]) == "6799a3c01adb"  # As first released.
     about = " ".join(each.problem.description for each in calendars)
     assert all(kind in about for kind in ("weeks", "events", "drift", "shocks", "spells"))
+
+
+def test_the_listed_order_outlasts_a_change_of_capacity():
+    wider = ca.Calendar(TWO.replace(capacity=20), ca.Calendar(TWO, [[2, 5]]).scales)
+    assert [demand.mean for demand in wider[0].demands] == [15, 16]
+
+
+def test_a_date_in_a_time_zone_keeps_its_own_day():
+    index = pd.date_range("2024-01-01", periods=3, tz="Europe/Berlin")
+    frame = pd.DataFrame({"low": 1, "high": 2}, index)
+    calendars = ca.Calendar(TWO, frame), ca.Calendar.replay(frame.reset_index(names="date"), 5, [1, 2])
+    assert [each.dates for each in calendars] == [days(3)] * 2
+
+
+def test_a_slice_is_a_calendar_of_those_seasons():
+    part = short()[3:9:2]
+    assert (list(part), part.dates) == (list(short())[3:9:2], days(12)[3:9:2])
+    assert part.features["fair"].tolist() == [-1, 1, 0]

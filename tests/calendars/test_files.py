@@ -57,6 +57,7 @@ def test_a_table_as_people_save_it_is_the_same(tmp_path, table):
         (CLEAN.replace("date", "night"), "Dates go under the heading 'date'"),
         (CLEAN.replace("fair", "Y"), "both headed"),
         (CLEAN + "Total,0,1.75,4.125\n", "row 5.*'Total' is not a date"),
+        ('Y,Q\n"1,050","2,125"\n', "row 2.*could be"),
         ("date,Y,Q\n", "at least one season"),
     ],
 )
@@ -106,7 +107,13 @@ SPLIT = BOOKINGS.assign(year=2024, month="January", day=[each.day for each in BO
 
 @pytest.mark.parametrize(
     ("history", "options"),
-    [(WIDE, {}), (LONG, {}), (BOOKINGS, {"rows": "bookings"}), (SPLIT, {"rows": "bookings"})],
+    [
+        (WIDE, {}),
+        (WIDE.assign(date=[20240103, 20240102, 20240101]), {}),
+        (LONG, {}),
+        (BOOKINGS, {"rows": "bookings"}),
+        (SPLIT, {"rows": "bookings"}),
+    ],
 )
 def test_a_replays_optimum_is_the_best_in_hindsight(history, options):
     calendar = ca.Calendar.replay(history, 10, FARES, **options)
@@ -142,3 +149,15 @@ def test_a_replay_says_what_it_could_not_keep(history, doubt):
 def test_an_option_that_fit_has_for_learning_is_refused():
     with pytest.raises(ca.InputError, match="unknown option of a replay 'holdout'"):
         ca.Calendar.replay(WIDE, 10, FARES, holdout=0)
+
+
+def test_saving_replaces_its_own_table_and_no_other(tmp_path):
+    for seed in (0, 1):
+        ca.save_calendar(short(seed=seed), tmp_path / "mine.toml")
+    (tmp_path / "other-calendar.csv").write_text("my own")
+    with pytest.raises(ca.InputError, match="in the way"):
+        ca.save_calendar(short(), tmp_path / "other.toml")
+    assert (ca.load_calendar(tmp_path / "mine.toml"), (tmp_path / "other-calendar.csv").read_text()) == (
+        short(seed=1),
+        "my own",
+    )
