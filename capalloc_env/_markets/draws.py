@@ -87,7 +87,8 @@ class Quantiles:
         if self._guide is None and not self._guide_pays(uniforms.size):
             return np.asarray(self._search(uniforms + np.left_shift(rows, self._bits, dtype=np.int64)))
         buckets = uniforms >> self._shift
-        buckets += rows << self._bucket_bits
+        # A plan keeps its decisions in 16 bits, in which the shift would overflow.
+        buckets += np.left_shift(rows, self._bucket_bits, dtype=buckets.dtype)
         values: Draws = self._guide.take(buckets, mode="wrap")  # None is out of range, so spare the check.
         unsure = (values.ravel() < 0).nonzero()[0]
         starts = buckets.take(unsure).astype(np.int64) << self._shift

@@ -257,3 +257,10 @@ def test_the_repair_for_choice_does_nothing_where_classes_never_meet():
     problem = ca.Problem(20, [900, 500, 200], demands, periods=90, booking_curves=curves, market_share=0.8)
     plain, adjusted = ca.bench(problem, ["emsr-b", "emsr-b-adjusted"], seeds=1).runs
     assert adjusted.final.revenue_ratio == pytest.approx(plain.final.revenue_ratio)
+
+
+@pytest.mark.parametrize("name", KNOWN["scenarios"])
+def test_the_optimum_played_at_length_earns_what_it_expects(name):
+    grader = Grader(ca.load_problem(name))
+    played = grader.market.revenues(grader.best_plan, grader.market.draw(np.random.default_rng(0), 3000))
+    assert played.mean() == pytest.approx(grader.best, abs=4 * stats.sem(played))
