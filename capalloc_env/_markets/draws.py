@@ -87,7 +87,7 @@ class Quantiles:
         if self._guide is None and not self._guide_pays(uniforms.size):
             return np.asarray(self._search(uniforms + np.left_shift(rows, self._bits, dtype=np.int64)))
         buckets = uniforms >> self._shift
-        # A plan keeps its decisions in 16 bits, in which the shift would overflow.
+        # In the rows' own type, which may be small, the shift could overflow.
         buckets += np.left_shift(rows, self._bucket_bits, dtype=buckets.dtype)
         values: Draws = self._guide.take(buckets, mode="wrap")  # None is out of range, so spare the check.
         unsure = (values.ravel() < 0).nonzero()[0]

@@ -162,7 +162,7 @@ class Market(ABC):
         """The revenue of each of these seasons."""
         room, revenue = np.full(len(draws), self.control.seats), np.zeros(len(draws))
         for step in range(self.control.steps):
-            decisions = decide(step, self.condition(step, draws.T), room)
+            decisions = np.asarray(decide(step, self.condition(step, draws.T), room), dtype=np.int64)
             room, info = self.step(step, room, decisions, draws.T, ARRAY)
             revenue += info["revenue"]
         return revenue
