@@ -17,6 +17,7 @@ from capalloc_env.baselines import ball_queyranne_levels
 from oracles import PUBLISHED, path_revenue
 
 BASELINES = [name for name, entry in installed().items() if entry.module == "capalloc_env.baselines"]
+BASELINES.remove("logit-dp")  # It sells only request by request.
 
 
 def mean_ratio(problem, learner, seasons, seeds=5):

@@ -17,6 +17,7 @@ from oracles import small_problems
 
 BASELINES = {name for name, entry in installed().items() if entry.module == "capalloc_env.baselines"}
 BY_REQUEST = {"optimal", "textbook", "best-fixed", "accept-all", "emsr-b", "emsr-b-adjusted", "fitted-dp"}
+BY_REQUEST, BY_CLASS = BY_REQUEST | {"logit-dp"}, BASELINES - {"logit-dp"}
 
 
 def policy_of(learner, problem):
@@ -45,7 +46,7 @@ def test_each_runs_or_says_why_not(mix, by_request, data):
     # Where nothing can be earned, a loss has no ratio.
     problem = problem if ca.solve(problem).expected_revenue else problem.replace(overbooking=None)
     runs = ca.bench(problem, sorted(BASELINES), seasons=3, seeds=1).runs
-    assert {run.learner for run in runs if run.status == "done"} == (BY_REQUEST if by_request else BASELINES)
+    assert {run.learner for run in runs if run.status == "done"} == (BY_REQUEST if by_request else BY_CLASS)
     assert all("request by request" in run.reason for run in runs if run.status != "done")
 
 

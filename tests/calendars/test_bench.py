@@ -165,7 +165,7 @@ def test_an_environment_that_sells_another_season_than_it_showed_keeps_its_condi
 @pytest.mark.parametrize("learner", sorted(set(installed()) - {"sb3"}))
 def test_every_learner_runs_or_says_why_not(learner):
     for run in ca.bench([short(), short("everything", 6), REPLAY], learner, seeds=1).runs:
-        may_skip = ca.make_learner(learner).unavailable() or learner == "ppo-pretrained"
+        may_skip = ca.make_learner(learner).unavailable() or learner in ("ppo-pretrained", "logit-dp")
         assert (may_skip and run.status == "skipped") or run.final.regret >= 0, run.traceback
 
 
