@@ -182,6 +182,7 @@ class Protecting(Control):
         return f"{amount:z,.8f}".rstrip("0").rstrip(".").replace("-", "−")
 
     def strictness(self, excess: float) -> float:
+        """A quarter of the capacity is a lot."""
         return 4 * excess / self.cabin.capacity
 
     def place(self, step: int) -> dict[str, Any]:

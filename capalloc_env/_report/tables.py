@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from .._learning.task import VIEWS
+from .._markets import market_of
 from .comparison import Comparison
 from .field import TRACKS, Field, Record
 from .markup import Cell, Table
@@ -26,8 +27,6 @@ from .wording import (
 
 _LEAST_LOSS, _MOST_LOSS = 1e-5, 0.2
 LOSS_ON_CALENDARS = "Loss is the share of the seasons' optimal revenue that a learner gave up on the way."
-FULL_SHADE = 0.25
-"""A level that is off by this share of the capacity gets the strongest colour."""
 
 
 def leaderboard(comparison: Comparison) -> Table:
@@ -193,9 +192,10 @@ def pairs(comparison: Comparison) -> Table:
 
 def levels(field: Field, comparison: Comparison, problem: str, records: list[Record]) -> Table:
     names, capacity = field.results.problems[problem].names[:-1], field.results.problems[problem].capacity
+    control = market_of(field.problem(problem)).control
 
     def cell(record: Record) -> Cell:
-        excess = (record["level"] - record["optimal"]) / (capacity * FULL_SHADE)
+        excess = control.strictness(record["level"] - record["optimal"])
         return Cell("≈" * record["typical"] + digits(record["level"], 8), shade=0.5 + excess / 2)
 
     shown = {record["learner"] for record in records}
