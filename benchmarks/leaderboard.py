@@ -16,12 +16,13 @@ from pathlib import Path
 import capalloc_env as ca
 from capalloc_env._files.whole import write_whole
 from capalloc_env._harness.plan import SUITES
-from capalloc_env._report import canvas, tables
-from capalloc_env._report.charts import Charts, footer
-from capalloc_env._report.comparison import compare_field
-from capalloc_env._report.draw_chart import draw_chart
-from capalloc_env._report.field import Field
-from capalloc_env._report.markup import as_markdown
+from capalloc_env._report.figures import canvas
+from capalloc_env._report.figures.charts import Charts, footer
+from capalloc_env._report.figures.draw_chart import draw_chart
+from capalloc_env._report.statistics.comparison import compare_field
+from capalloc_env._report.statistics.entrants import Field
+from capalloc_env._report.tables import score_tables
+from capalloc_env._report.tables.markup import as_markdown
 from capalloc_env._report.wording import count, listed
 
 PUBLISHED = ("full", "hard", "requests", "choice", "changing")
@@ -78,7 +79,7 @@ def by_scenario(table):
 
 
 def section(suite, field, comparison):
-    shown = [tables.leaderboard(comparison), *by_scenario(tables.scenarios(field, comparison))]
+    shown = [score_tables.leaderboard(comparison), *by_scenario(score_tables.scenarios(field, comparison))]
     parts = [contents(suite, field.results), *(as_markdown(table).decode().strip() for table in shown)]
     if absent := {run.learner for run in field.results.runs} - {each.name for each in field.entrants}:
         parts.append(f"These finished no scenario: {', '.join(sorted(absent))}.")
@@ -94,7 +95,7 @@ def figure(suites):
             if not chart.panels:
                 raise ca.InputError(f"none of {listed(FEATURED)} learnt on the suite {suite}")
             panels.append(chart.panels[0]._replace(title=title))
-            extents.append(f"{tables.extent(suites[suite][1])} (suite {suite})")
+            extents.append(f"{score_tables.extent(suites[suite][1])} (suite {suite})")
         about = footer(f"Interquartile means over {', and '.join(extents)}", panels, labels)
         drawn = draw_chart(replace(chart, panels=panels, footer=["Lower is better.", *about]), labels)
         return canvas.as_png(canvas.as_image(drawn), drawn.dpi)

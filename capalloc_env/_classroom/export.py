@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from .._report.markup import as_csv
+from .._report.tables.markup import as_csv
 from .journey import Sale
 from .lesson import Round, Student
 from .student_view import Json, amount, extras

@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from .._report import tables
-from .._report.choice import choose, parse_names
-from .._report.comparison import Comparison, compare_field
-from .._report.field import Field
+from .._report.selection import choose, parse_names
+from .._report.statistics.comparison import Comparison, compare_field
+from .._report.statistics.entrants import Field
+from .._report.tables import score_tables
 from .._report.wording import count
 from ..harness import load_results
 from .terminal import JsonFlag, say, say_json, say_table
@@ -29,7 +29,7 @@ def report(
     as_json: JsonFlag = False,
 ) -> None:
     """Compare the learners in a results folder, and write a page with figures and tables."""
-    from .._report.build import write_report
+    from .._report.page.build import write_report
 
     results = load_results(folder)
     names = parse_names(learner, results) if learner else None
@@ -44,7 +44,7 @@ def report(
 
 
 def _say_summary(field: Field, comparison: Comparison) -> None:
-    table = tables.leaderboard(comparison)
+    table = score_tables.leaderboard(comparison)
     if table.rows:
         # The intervals are on the page; a terminal has no room for them.
         rows = [[cell.text for cell in row] for row in table.rows]
@@ -53,8 +53,8 @@ def _say_summary(field: Field, comparison: Comparison) -> None:
         headers = ["\n".join(cell.text.lower().rsplit(" ", 1)) for cell in table.headers]
         say_table(headers, rows, text=(1,))
         horizon = count(comparison["leaderboard"][0]["horizon"], "season")
-        say(f"\nInterquartile means over {tables.extent(comparison)}.")
+        say(f"\nInterquartile means over {score_tables.extent(comparison)}.")
         regret = f"Regret is the revenue given up in {horizon}, in seasons' worth of optimal revenue."
-        say(f"{tables.LOSS_ON_CALENDARS if field.on_calendars else regret}\n")
+        say(f"{score_tables.LOSS_ON_CALENDARS if field.on_calendars else regret}\n")
     for paragraph in (*comparison["findings"], *comparison["notes"]):
         say(f"{paragraph}\n")

@@ -13,8 +13,9 @@ from .._grading.solution import Solution
 from .._grading.solution import solve as find_optimum
 from .._model.checks import InputError
 from .._model.problem import Problem, switches_of
-from .._report import portrait_tables, wording
-from .._report.portraits import TOO_LARGE, Gallery, Portrait, can_portray, policy_of
+from .._report import wording
+from .._report.policies.behaviour import TOO_LARGE, Behaviour, Behaviours, can_describe, policy_of
+from .._report.tables import policy_tables
 from .._theory.textbook_emsr import textbook_emsr
 from ..harness import Run, bench
 from .solve_calendar import show_calendar
@@ -46,30 +47,30 @@ def solve(
     if isinstance(loaded := load_either(problem, capacity), Calendar):
         show_calendar(loaded, problem, plot, as_json)
         return
-    if plot and not can_portray(loaded):
+    if plot and not can_describe(loaded):
         raise InputError(f"the problem is too large for --plot. {TOO_LARGE}")
     best, is_textbook = find_optimum(loaded), not switches_of(loaded).broken_assumptions
     runs = _heuristics(loaded, _HEURISTICS if is_textbook else _HEURISTICS_BEYOND_THE_TEXTBOOK)
     policies = {run.learner: policy_of(run) for run in runs}
-    gallery = Gallery(loaded, policies) if can_portray(loaded) else None
-    if plot and gallery:
-        _plot(gallery, Path(problem).stem, plot)
+    behaviours = Behaviours(loaded, policies) if can_describe(loaded) else None
+    if plot and behaviours:
+        _plot(behaviours, Path(problem).stem, plot)
     if as_json:
-        say_json(_as_data(loaded, best, runs, gallery))
+        say_json(_as_data(loaded, best, runs, behaviours))
         return
     say(f"{problem}: capacity {amount(loaded.capacity)}. {loaded.description}".rstrip())
     if is_textbook:
         _say_levels(loaded, best, runs)
     else:
-        _say_decisions(loaded, best, gallery)
+        _say_decisions(loaded, best, behaviours)
     say()
     _say_scores(best, runs)
-    if not gallery:
+    if not behaviours:
         say(f"\n{TOO_LARGE}")
         return
-    _say_sheets([portrait_tables.flights(gallery)], _everyone(gallery))
+    _say_sheets([policy_tables.flights(behaviours)], _everyone(behaviours))
     if not is_textbook:
-        _say_sheets([portrait_tables.losses(gallery)], gallery.portraits)
+        _say_sheets([policy_tables.losses(behaviours)], behaviours.by_name)
 
 
 def _heuristics(problem: Problem, names: tuple[str, ...]) -> list[Run]:
@@ -80,13 +81,15 @@ def _heuristics(problem: Problem, names: tuple[str, ...]) -> list[Run]:
     return sorted((run for run in runs if run.status == "done"), key=lambda run: names.index(run.learner))
 
 
-def _as_data(problem: Problem, best: Solution, runs: list[Run], gallery: Gallery | None) -> dict[str, Any]:
+def _as_data(
+    problem: Problem, best: Solution, runs: list[Run], behaviours: Behaviours | None
+) -> dict[str, Any]:
     def behind(name: str) -> dict[str, Any]:
-        if not gallery:
+        if not behaviours:
             return dict.fromkeys(("figures", "losses", "decisions"))
-        records = gallery.records(portrait := _everyone(gallery)[name])
+        records = behaviours.records(behaviour := _everyone(behaviours)[name])
         return {
-            "figures": asdict(portrait.figures),
+            "figures": asdict(behaviour.figures),
             "losses": records["losses"],
             "decisions": records["decisions"],
         }
@@ -120,7 +123,7 @@ def _say_levels(problem: Problem, best: Solution, runs: list[Run]) -> None:
         say_paragraph(_WHY_FORMULAS_DIFFER)
 
 
-def _say_decisions(problem: Problem, best: Solution, gallery: Gallery | None) -> None:
+def _say_decisions(problem: Problem, best: Solution, behaviours: Behaviours | None) -> None:
     def by_class(amounts: Sequence[float]) -> str:
         return ", ".join(
             f"{name} = {amount(each)}" for name, each in zip(problem.names, amounts, strict=True)
@@ -131,9 +134,9 @@ def _say_decisions(problem: Problem, best: Solution, gallery: Gallery | None) ->
         say("No fixed protection levels describe the optimum. --json gives all of it, and --plot draws it.")
     else:
         say(f"The optimal booking limits are {by_class(best.booking_limits)}.")
-    if gallery and gallery.steps:
-        sheets = [portrait_tables.decisions(gallery, at) for at in range(len(gallery.conditions))]
-        _say_sheets(sheets, _everyone(gallery))
+    if behaviours and behaviours.steps:
+        sheets = [policy_tables.decisions(behaviours, at) for at in range(len(behaviours.conditions))]
+        _say_sheets(sheets, _everyone(behaviours))
 
 
 def _say_scores(best: Solution, runs: list[Run]) -> None:
@@ -150,29 +153,29 @@ def _say_scores(best: Solution, runs: list[Run]) -> None:
     say_table(["policy", "expected revenue", "revenue ratio", "gap closed"], rows)
 
 
-def _say_sheets(sheets: list[portrait_tables.Sheet], portraits: dict[str, Portrait]) -> None:
+def _say_sheets(sheets: list[policy_tables.Sheet], by_name: dict[str, Behaviour]) -> None:
     """Under the caption that they share, and with a column for each policy, as a terminal is narrow."""
     say()
     say_paragraph(sheets[0].caption)
     for sheet in sheets:
         if sheet.columns:
             say()
-            rows = zip(sheet.columns, *map(sheet.cells, portraits.values()), strict=True)
-            say_table([sheet.corner, *portraits], rows)
+            rows = zip(sheet.columns, *map(sheet.cells, by_name.values()), strict=True)
+            say_table([sheet.corner, *by_name], rows)
 
 
-def _everyone(gallery: Gallery) -> dict[str, Portrait]:
-    return {"optimal": gallery.optimum} | gallery.portraits
+def _everyone(behaviours: Behaviours) -> dict[str, Behaviour]:
+    return {"optimal": behaviours.optimum} | behaviours.by_name
 
 
-def _plot(gallery: Gallery, name: str, path: Path) -> None:
-    from .._report import canvas
-    from .._report.draw_policies import draw_policies
+def _plot(behaviours: Behaviours, name: str, path: Path) -> None:
+    from .._report.figures import canvas
+    from .._report.figures.draw_policies import draw_policies
 
-    if not gallery.steps:
+    if not behaviours.steps:
         raise InputError("with one class and no overbooking there is no decision for --plot to draw")
-    rivals = [each for each in gallery.portraits if each != "accept-all"]
-    labels = canvas.Labels([name, *gallery.cabin.names, *gallery.cabin.conditions])
+    rivals = [each for each in behaviours.by_name if each != "accept-all"]
+    labels = canvas.Labels([name, *behaviours.cabin.names, *behaviours.cabin.conditions])
     with canvas.styled(labels):
-        canvas.save(draw_policies(gallery, rivals, f"Policies on {labels(name)}", labels), path)
+        canvas.save(draw_policies(behaviours, rivals, f"Policies on {labels(name)}", labels), path)
     tell(f"Picture: {path}")

@@ -91,8 +91,8 @@ def _as_data(calendar: Calendar, solution: CalendarSolution) -> dict[str, Any]:
 
 
 def _plot(calendar: Calendar, solution: CalendarSolution, name: str, path: Path) -> None:
-    from .._report import canvas
-    from .._report.draw_calendar import draw_levels
+    from .._report.figures import canvas
+    from .._report.figures.draw_calendar import draw_levels
 
     if not solution.levels.size:
         raise InputError("with one class and no overbooking there is no decision for --plot to draw")

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from ..harness import Results
-from .choice import Learners, choose, names_of
-from .comparison import compare_field
-from .field import Field
+from .selection import Learners, choose, names_of
+from .statistics.comparison import compare_field
+from .statistics.entrants import Field
 
 
 def compare(
@@ -46,7 +46,7 @@ def report(
     With `learners` the report is of those alone, and they share the axes of each chart. It is a list of their
     names, or a mapping such as `{"PPO": "ppo"}` from what to call each to its name in the results.
     """
-    from .build import write_report
+    from .page.build import write_report
 
     names = names_of(learners)
     field = Field(choose(results, names))

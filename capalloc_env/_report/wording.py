@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from .._learning.task import VIEWS
 from .._model.problem import Problem, switches_of
-from .field import Record
+from .statistics.entrants import Record
 
 NOTHING = "–"
 HINDSIGHT = "It is a replay, so each season's optimum is the best in hindsight, which nobody can reach."

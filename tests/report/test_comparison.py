@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import capalloc_env as ca
-from capalloc_env._report.levels import typical_levels
+from capalloc_env._report.policies.final_levels import typical_levels
 
 
 def board(results):

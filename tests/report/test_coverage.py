@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import capalloc_env as ca
-from capalloc_env._report.intervals import iqm, iqm_of_losses, share
+from capalloc_env._report.statistics.intervals import iqm, iqm_of_losses, share
 
 SEEDS, SCENARIOS = (2, 3, 5, 10), (1, 2, 6, 14)
 LOSSES = {

@@ -6,13 +6,14 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 
 import capalloc_env as ca
-from capalloc_env._report import canvas, tables
-from capalloc_env._report.charts import Charts
-from capalloc_env._report.draw_chart import draw_chart
-from capalloc_env._report.draw_heat import draw_heat
-from capalloc_env._report.draw_policies import draw_policies
-from capalloc_env._report.field import Field
-from capalloc_env._report.portraits import Gallery
+from capalloc_env._report.figures import canvas
+from capalloc_env._report.figures.charts import Charts
+from capalloc_env._report.figures.draw_chart import draw_chart
+from capalloc_env._report.figures.draw_heat import draw_heat
+from capalloc_env._report.figures.draw_policies import draw_policies
+from capalloc_env._report.policies.behaviour import Behaviours
+from capalloc_env._report.statistics.entrants import Field
+from capalloc_env._report.tables import score_tables
 
 
 def charts_of(results, together=()):
@@ -56,7 +57,7 @@ def test_crowded_figures_fit_a_paper(make_results):
         texts = assert_printable(draw_chart(charts.learning(), labels))
         assert {text.replace("\n", " ") for text in texts} >= set(fixed)
         assert_printable(draw_chart(charts.profiles(), labels))
-        table = tables.scenarios(Field(results), ca.compare(results))
+        table = score_tables.scenarios(Field(results), ca.compare(results))
         assert assert_printable(draw_heat(table, "Loss", labels)).count("<0.001") == 2 * len(problems)
 
 
@@ -64,7 +65,7 @@ def test_crowded_figures_fit_a_paper(make_results):
 def test_pictures_of_policies_fit_a_paper(name):
     policies = {f"{n} is a long name for a learner": [0, 1, n] for n in range(1, 5)}
     with canvas.styled(labels := canvas.Labels(policies)):
-        figure = draw_policies(Gallery(ca.load_problem(name), policies), list(policies), name, labels)
+        figure = draw_policies(Behaviours(ca.load_problem(name), policies), list(policies), name, labels)
         assert any(text.startswith("The optimum") for text in assert_printable(figure))
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import capalloc_env as ca
-from capalloc_env._report.files import SIGNATURE, save_folder, save_page
+from capalloc_env._report.page.saving import SIGNATURE, save_folder, save_page
 
 FIRST = {"index.html": b"one", "figures/a.png": b"a", "tables/b.csv": b"b"}
 SECOND = {"index.html": b"two", "figures/a.png": b"A", "figures/c.png": b"c"}

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from capalloc_env._report.intervals import iqm, iqm_of_losses, share
+from capalloc_env._report.statistics.intervals import iqm, iqm_of_losses, share
 
 losses = st.floats(0, 1).map(lambda loss: round(loss, 9))
 ragged = st.lists(st.lists(losses, min_size=2, max_size=6), min_size=1, max_size=5)

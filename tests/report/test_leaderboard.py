@@ -9,8 +9,8 @@ import pytest
 from PIL import Image
 
 import capalloc_env as ca
-from capalloc_env._report import tables
-from capalloc_env._report.markup import as_latex, as_markdown
+from capalloc_env._report.tables import score_tables
+from capalloc_env._report.tables.markup import as_latex, as_markdown
 
 ROOT = Path(__file__).parents[2]
 
@@ -33,7 +33,7 @@ def test_regret_ranks_within_a_track_and_rank_stays_by_final_score(make_results)
     )
     ranks = {name: (row["rank"], row["regret_rank"]) for name, row in board(results).items()}
     assert ranks == {"slow": (1, 3), "fast": (2, 1), "twin": (3, 1), "rich": (4, 1)}
-    table = tables.leaderboard(found := ca.compare(results))
+    table = score_tables.leaderboard(found := ca.compare(results))
     assert [row[1].text for row in table.rows] == ["fast", "twin", "slow", "rich"]
     assert table.headings == {0: "Saw its own sales", 3: "Saw uncensored demand"}
     assert "fast and twin shared the least regret: 2 seasons' worth" in found["findings"][0]
@@ -66,7 +66,7 @@ def test_a_negative_revenue_is_a_loss_of_more_than_everything(make_results):
     (row,) = found["leaderboard"]
     assert row["revenue_ratio_low"] < -0.8 < row["revenue_ratio"] == pytest.approx(-0.5)
     assert [(point["loss"], point["share"]) for point in found["profiles"][-2:]] == [(1, 0), (2, 1)]
-    assert tables.leaderboard(found).rows[0][-1].text == "150%"
+    assert score_tables.leaderboard(found).rows[0][-1].text == "150%"
 
 
 def test_one_command_fills_the_page_from_what_the_folders_hold(tmp_path, capsys):

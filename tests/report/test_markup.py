@@ -7,8 +7,8 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
-from capalloc_env._report.canvas import Labels
-from capalloc_env._report.markup import Cell, Table, as_csv, as_latex, as_markdown
+from capalloc_env._report.figures.canvas import Labels
+from capalloc_env._report.tables.markup import Cell, Table, as_csv, as_latex, as_markdown
 
 names = st.text("ab 1<>&;|\\`*_[]()~$#=!:@%{}^-é学", min_size=1).filter(lambda name: name == name.strip())
 

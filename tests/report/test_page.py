@@ -14,10 +14,10 @@ import pytest
 from scipy import stats
 
 import capalloc_env as ca
-from capalloc_env._report import canvas
-from capalloc_env._report.charts import Charts
-from capalloc_env._report.draw_chart import draw_chart
-from capalloc_env._report.field import Field
+from capalloc_env._report.figures import canvas
+from capalloc_env._report.figures.charts import Charts
+from capalloc_env._report.figures.draw_chart import draw_chart
+from capalloc_env._report.statistics.entrants import Field
 
 NAMES = ["<script>", "=1+1", "a_b & 50%", "[red]", "../x", r"$\x$", "_hidden", "a|b", "学习 Ωμέγα", "W" * 300]
 PROBLEM = "../<b>$p$"
@@ -142,7 +142,7 @@ def test_the_drawing_libraries_load_late_and_pyplot_never():
     code = """
 import sys, capalloc_env._cli.app
 assert not {"matplotlib", "jinja2", "scipy.stats"} & sys.modules.keys()
-import capalloc_env._report.build
+import capalloc_env._report.page.build
 assert "matplotlib.pyplot" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", code], check=True)

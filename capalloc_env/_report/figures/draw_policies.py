@@ -14,10 +14,10 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from .._markets.control import Opening, Protecting, spread
+from ..._markets.control import Opening, Protecting, spread
+from ..policies.behaviour import Behaviour, Behaviours
+from ..wording import count, digits
 from .canvas import COLOURS, GREY, INK, LINE, PAGE, SMALL, TITLE, Labels, new_figure, widest, wrapped
-from .portraits import Gallery, Portrait
-from .wording import count, digits
 
 _ACROSS, _MOST_POLICIES, _MOST_KEYS = 4, 12, 12
 _USUAL = (0.005, 0.995)
@@ -44,7 +44,7 @@ class _Tile(NamedTuple):
 class _Design(NamedTuple):
     """How a kind of policy is drawn. Each policy gets a tile for each of the `parts`."""
 
-    parts: list[tuple[str, Callable[[Axes, _Tile, Portrait], None]]]
+    parts: list[tuple[str, Callable[[Axes, _Tile, Behaviour], None]]]
     x_label: str
     y_label: str
     xs: tuple[float, float]
@@ -52,17 +52,17 @@ class _Design(NamedTuple):
     caption: str
 
 
-def draw_policies(gallery: Gallery, names: Sequence[str], title: str, labels: Labels) -> Figure:
+def draw_policies(behaviours: Behaviours, names: Sequence[str], title: str, labels: Labels) -> Figure:
     """The optimum first, and then the policies with these names."""
-    design = _DESIGNS[type(gallery.control)](gallery, labels)
-    shown = [("The optimum", gallery.optimum)]
-    shown += [(labels(name), gallery.portraits[name]) for name in names[:_MOST_POLICIES]]
+    design = _DESIGNS[type(behaviours.control)](behaviours, labels)
+    shown = [("The optimum", behaviours.optimum)]
+    shown += [(labels(name), behaviours.by_name[name]) for name in names[:_MOST_POLICIES]]
     caption = design.caption + f" {count(len(names) - _MOST_POLICIES, 'more learner')} not drawn." * (
         len(names) > _MOST_POLICIES
     )
-    tiles = [(name, portrait, *part) for name, portrait in shown for part in design.parts]
+    tiles = [(name, behaviour, *part) for name, behaviour in shown for part in design.parts]
     across = min(len(tiles), _ACROSS - _ACROSS % len(design.parts))
-    ys = float(gallery.left[0]), float(gallery.left[-1])
+    ys = float(behaviours.left[0]), float(behaviours.left[-1])
     left = 1.6 * LINE + widest(digits(tick, 8) for tick in _ticks(ys))
     room = PAGE - 2 * _MARGIN
     width = (room - left) / max(across, 2) - _GAP
@@ -78,10 +78,10 @@ def draw_policies(gallery: Gallery, names: Sequence[str], title: str, labels: La
             wrapped(", ".join(filter(None, [name, part])), width + _GAP / 2) for name, _, part, _ in row
         ]
         depth += LINE * max(map(len, titles)) + _MARGIN
-        for column, ((_, portrait, _, draw), lines) in enumerate(zip(row, titles, strict=True)):
+        for column, ((_, behaviour, _, draw), lines) in enumerate(zip(row, titles, strict=True)):
             tile = _Tile(left + column * (width + _GAP), depth, width, design.xs, ys)
             axes.text(tile.left, depth - 0.03, "\n".join(lines), va="bottom", size=SMALL)
-            draw(axes, tile, portrait)
+            draw(axes, tile, behaviour)
             _draw_frame(axes, tile, design, first=not column, last=first + column + across >= len(tiles))
         depth += _HEIGHT + (2.4 * LINE if first + across < len(tiles) < first + 2 * across else _MARGIN)
     lines = wrapped(caption, room - _MARGIN)
@@ -97,18 +97,18 @@ def _as_class(name: str) -> str:
     return name if "class" in name.lower().split() else f"class {name}"
 
 
-def _levels(gallery: Gallery, labels: Labels) -> _Design:
+def _levels(behaviours: Behaviours, labels: Labels) -> _Design:
     """A tile for each class, with a line for each condition."""
-    rows, conditions = spread(len(gallery.steps), _ACROSS), gallery.conditions[: len(COLOURS)]
+    rows, conditions = spread(len(behaviours.steps), _ACROSS), behaviours.conditions[: len(COLOURS)]
 
-    def draw(row: int, axes: Axes, tile: _Tile, portrait: Portrait) -> None:
-        x, (fewest, most) = tile.x(gallery.left), portrait.rooms(_USUAL)[:, row]
+    def draw(row: int, axes: Axes, tile: _Tile, behaviour: Behaviour) -> None:
+        x, (fewest, most) = tile.x(behaviours.left), behaviour.rooms(_USUAL)[:, row]
         for at, colour in enumerate(COLOURS[: len(conditions)]):
-            y, usual = tile.y(portrait.decisions[row, at]), slice(fewest[at], most[at] + 1)
-            if portrait is not gallery.optimum:
-                axes.plot(x, tile.y(gallery.optimum.decisions[row, at]), c=colour, lw=0.6, dashes=(3, 2))
+            y, usual = tile.y(behaviour.decisions[row, at]), slice(fewest[at], most[at] + 1)
+            if behaviour is not behaviours.optimum:
+                axes.plot(x, tile.y(behaviours.optimum.decisions[row, at]), c=colour, lw=0.6, dashes=(3, 2))
             axes.plot(x, y, c=colour, lw=0.8, alpha=0.3)
-            if portrait.chances[row, at].any():
+            if behaviour.chances[row, at].any():
                 # Each is thinner than the one before, so that lines that coincide still show.
                 width = 1.2 + 0.6 * min(len(conditions) - 1 - at, 3)
                 axes.plot(x[usual], y[usual], c=colour, lw=width, marker="o", ms=width + 1, markevery=[0, -1])
@@ -116,35 +116,35 @@ def _levels(gallery: Gallery, labels: Labels) -> _Design:
     caption = (
         "The capacity that a policy holds back from each class, against what is left when that class books. "
         "On the diagonal the class is closed. A line is thick over the states of 99% of its seasons."
-        + " Dashes repeat the optimum." * bool(gallery.portraits)
-        + " Below zero it overbooks." * bool(gallery.cabin.limit)
-        + _only(len(rows), len(gallery.steps), "classes")
-        + _only(len(conditions), len(gallery.conditions), "conditions")
+        + " Dashes repeat the optimum." * bool(behaviours.by_name)
+        + " Below zero it overbooks." * bool(behaviours.cabin.limit)
+        + _only(len(rows), len(behaviours.steps), "classes")
+        + _only(len(conditions), len(behaviours.conditions), "conditions")
     )
     return _Design(
         [
-            (_as_class(labels(gallery.control.place(gallery.steps[row])["class"])), partial(draw, row))
+            (_as_class(labels(behaviours.control.place(behaviours.steps[row])["class"])), partial(draw, row))
             for row in rows
         ],
         "Capacity left",
         "Held back",
-        (float(gallery.left[0]), float(gallery.left[-1])),
+        (float(behaviours.left[0]), float(behaviours.left[-1])),
         [(labels(name), colour) for name, colour in zip(conditions, COLOURS, strict=False) if name],
         caption,
     )
 
 
-def _fares_open(gallery: Gallery, labels: Labels) -> _Design:
+def _fares_open(behaviours: Behaviours, labels: Labels) -> _Design:
     """A tile for each condition, coloured by the last class open."""
-    cabin, periods, conditions = gallery.cabin, gallery.control.steps, gallery.conditions[:_ACROSS]
+    cabin, periods, conditions = behaviours.cabin, behaviours.control.steps, behaviours.conditions[:_ACROSS]
     colours = np.vstack([[0.85, 0.85, 0.85, 1], colormaps["viridis"](np.linspace(0.25, 1, cabin.classes))])
 
-    def draw(at: int, axes: Axes, tile: _Tile, portrait: Portrait) -> None:
-        picture = colours[portrait.decisions[:, at, 1:].T.astype(int)]
+    def draw(at: int, axes: Axes, tile: _Tile, behaviour: Behaviour) -> None:
+        picture = colours[behaviour.decisions[:, at, 1:].T.astype(int)]
         extent = (tile.left, tile.left + tile.width, tile.top + _HEIGHT, tile.top)
         axes.imshow(picture, origin="lower", extent=extent, interpolation="nearest")
-        for rooms in portrait.rooms(_USUAL)[:, :, at]:
-            axes.plot(tile.x(gallery.steps), tile.y(gallery.left[rooms]), c=INK, lw=0.6)
+        for rooms in behaviour.rooms(_USUAL)[:, :, at]:
+            axes.plot(tile.x(behaviours.steps), tile.y(behaviours.left[rooms]), c=INK, lw=0.6)
 
     names = [
         "All closed",
@@ -154,7 +154,7 @@ def _fares_open(gallery: Gallery, labels: Labels) -> _Design:
         "The classes that a policy keeps open, over the season and the seats left. In each period, 99% of "
         "its seasons lie between the two lines."
         + " Below zero it overbooks." * bool(cabin.limit)
-        + _only(len(conditions), len(gallery.conditions), "conditions")
+        + _only(len(conditions), len(behaviours.conditions), "conditions")
     )
     return _Design(
         [(labels(name or ""), partial(draw, at)) for at, name in enumerate(conditions)],

@@ -3,8 +3,8 @@
 import json
 from collections.abc import Iterator
 
-from .comparison import Comparison
-from .field import Entrant, Field, Record
+from ..statistics.comparison import Comparison
+from ..statistics.entrants import Entrant, Field, Record
 from .markup import Table, as_csv, as_latex, as_markdown
 
 FORMAT_VERSION = 1

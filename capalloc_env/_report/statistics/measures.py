@@ -7,9 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from .._markets.market import TIE
-from ..harness import Checkpoint, Run
-from .field import Entrant, Field, Record
+from ..._markets.market import TIE
+from ...harness import Checkpoint, Run
+from .entrants import Entrant, Field, Record
 from .intervals import Estimate, Strata, iqm, iqm_of_losses, share, weights_of
 
 MILESTONES = (10, 100, 1000)

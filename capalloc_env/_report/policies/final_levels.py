@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from .._markets import market_of
-from .._markets.table import PolicyTable
-from .._model.checks import Ints
-from .._model.problem import Problem
-from ..harness import Run
-from .field import Field, Record
-from .portraits import policy_of
+from ..._markets import market_of
+from ..._markets.table import PolicyTable
+from ..._model.checks import Ints
+from ..._model.problem import Problem
+from ...harness import Run
+from ..statistics.entrants import Field, Record
+from .behaviour import policy_of
 
 _SEASONS = 1001
 

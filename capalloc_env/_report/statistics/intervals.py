@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .._model.checks import Floats
+from ..._model.checks import Floats
 
 Strata = Sequence[Sequence[float]]
 

@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._grading.breakdown import Figures, figures, losses_by_stage, visits
-from .._grading.score import Grader, plan_of
-from .._markets import market_of
-from .._markets.control import spread
-from .._markets.table import Choices, Plan, PolicyTable
-from .._model.checks import Floats, Ints
-from .._model.problem import Problem
-from ..harness import Run
-from .field import Record
+from ..._grading.breakdown import Figures, figures, losses_by_stage, visits
+from ..._grading.score import Grader, plan_of
+from ..._markets import market_of
+from ..._markets.control import spread
+from ..._markets.table import Choices, Plan, PolicyTable
+from ..._model.checks import Floats, Ints
+from ..._model.problem import Problem
+from ...harness import Run
+from ..statistics.entrants import Record
 
 MOST_POINTS, MOST_STATES = 10_000, 25_000_000
 TOO_LARGE = (
@@ -29,7 +29,7 @@ _FEW_USUAL_MANY = (0.1, 0.5, 0.9)
 
 
 class State(NamedTuple):
-    """`row` is the step's place among `Gallery.steps`."""
+    """`row` is the step's place among `Behaviours.steps`."""
 
     row: int
     condition: int
@@ -37,8 +37,8 @@ class State(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Portrait:
-    """One policy. Its arrays are by [row, condition, room], with a row for each of `Gallery.steps`.
+class Behaviour:
+    """One policy. Its arrays are by [row, condition, room], with a row for each of `Behaviours.steps`.
 
     Attributes:
         decisions: The capacity held back, at most what is left, or else the number of classes open. For a
@@ -59,7 +59,7 @@ class Portrait:
         return np.array([(below < share * below[..., -1:]).sum(axis=-1) for share in shares])
 
 
-def can_portray(problem: Problem) -> bool:
+def can_describe(problem: Problem) -> bool:
     _, _, rooms = shape = market_of(problem).control.shape
     return rooms - 1 <= MOST_POINTS and math.prod(shape) <= MOST_STATES
 
@@ -69,7 +69,7 @@ def policy_of(run: Run) -> PolicyTable | list[float] | None:
     return run.final.protection_levels if run.table is None else PolicyTable(**run.table)
 
 
-class Gallery:
+class Behaviours:
     """Some named policies beside the optimum.
 
     Attributes:
@@ -84,9 +84,9 @@ class Gallery:
         self.steps = spread(self.control.decided_steps, _MOST_STEPS_KEPT)
         self.left = np.array(self.cabin.to_units(np.arange(self.control.seats + 1) - self.control.limit))
         self.conditions: list[str | None] = [*self.cabin.conditions] or [None]
-        self.optimum = self._portrait(grader.best_plan)
-        self.portraits = {
-            name: self._portrait(plan_of(grader.market, each)) for name, each in policies.items()
+        self.optimum = self._behaviour(grader.best_plan)
+        self.by_name = {
+            name: self._behaviour(plan_of(grader.market, each)) for name, each in policies.items()
         }
 
     def states(self) -> list[State]:
@@ -107,37 +107,37 @@ class Gallery:
             "left": self.left[state.room].item(),
         }
 
-    def records(self, portrait: Portrait) -> dict[str, list[Record]]:
-        """A portrait as plain data, for CSV and JSON."""
-        flight = asdict(portrait.figures)
+    def records(self, behaviour: Behaviour) -> dict[str, list[Record]]:
+        """A behaviour as plain data, for CSV and JSON."""
+        flight = asdict(behaviour.figures)
         by_class = zip(self.cabin.names, flight.pop("sales"), strict=True)
         return {
             "flights": [flight],
             "sales": [{"class": name, "sales": sales} for name, sales in by_class],
-            "losses": [*self.losses(portrait)],
+            "losses": [*self.losses(behaviour)],
             "decisions": [
                 self.describe(state)
                 | {
-                    "decision": portrait.decisions[state].item(),
+                    "decision": behaviour.decisions[state].item(),
                     "optimal": self.optimum.decisions[state].item(),
                 }
                 for state in self.states()
             ],
         }
 
-    def losses(self, portrait: Portrait) -> Iterator[Record]:
+    def losses(self, behaviour: Behaviour) -> Iterator[Record]:
         for at, condition in enumerate(self.conditions):
-            for stage, amounts in portrait.losses.items():
+            for stage, amounts in behaviour.losses.items():
                 share = amounts[at] / self.best if self.best else 0.0
                 yield {"condition": condition, "stage": stage, "revenue_lost": amounts[at], "loss": share}
 
-    def _portrait(self, plan: Plan) -> Portrait:
+    def _behaviour(self, plan: Plan) -> Behaviour:
         market, kept = self._grader.market, set(self.steps)
         shape = (len(self.steps), *self.control.shape[1:])
         chances = [masses for step, (masses, _) in enumerate(visits(market, plan)) if step in kept]
         medians = [_median(plan.at(step, c)) for step in self.steps for c in range(len(self.conditions))]
         decisions = np.array(medians, dtype=np.int64).reshape(shape)
-        return Portrait(
+        return Behaviour(
             is_levels=market.levels_of(plan) is not None,
             decisions=self.control.amounts(decisions),
             chances=np.reshape(chances, shape),

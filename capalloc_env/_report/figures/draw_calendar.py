@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from scipy.ndimage import uniform_filter1d
 
-from .._model.checks import Floats
+from ..._model.checks import Floats
 from .canvas import ACCENT, COLOURS, GREY, LINE, PAGE, SMALL, TEXT, TITLE, Labels, new_figure, wrapped
 
 MOST_DRAWN = 12

@@ -5,17 +5,18 @@ import base64
 from matplotlib.figure import Figure
 from PIL.Image import Image
 
-from . import canvas, exports
-from .charts import Chart
-from .draw_chart import draw_chart, panel_boxes
-from .draw_heat import draw_heat
-from .field import Record
-from .markup import Table
+from ..figures import canvas
+from ..figures.charts import Chart
+from ..figures.draw_chart import draw_chart, panel_boxes
+from ..figures.draw_heat import draw_heat
+from ..statistics.entrants import Record
+from ..tables import exports
+from ..tables.markup import Table
 
 _MOST_CELLS_DRAWN = 2500
 
 
-class Album:
+class PageParts:
     def __init__(self, labels: canvas.Labels, *, with_files: bool) -> None:
         self.labels, self.with_files = labels, with_files
         self.files: dict[str, bytes] = {}

@@ -4,63 +4,63 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from ..policies.behaviour import Behaviour, Behaviours, State
+from ..wording import NOTHING, digits, lost, percent
 from .markup import Cell
-from .portraits import Gallery, Portrait, State
-from .tables import loss_shade
-from .wording import NOTHING, digits, lost, percent
+from .score_tables import loss_shade
 
 
 class Sheet(NamedTuple):
     caption: str
     columns: list[str]
-    cells: Callable[[Portrait], list[Cell]]
+    cells: Callable[[Behaviour], list[Cell]]
     corner: str = ""
 
 
-def decisions(gallery: Gallery, condition: int) -> Sheet:
-    control = gallery.control
-    states = [state for state in gallery.states() if state.condition == condition]
+def decisions(behaviours: Behaviours, condition: int) -> Sheet:
+    control = behaviours.control
+    states = [state for state in behaviours.states() if state.condition == condition]
 
     def header(state: State) -> str:
-        about = gallery.describe(state)
+        about = behaviours.describe(state)
         when = about["class"] or f"period {about['period']}"
         return f"{when}, {digits(about['left'], 8)} left"
 
-    def cell(portrait: Portrait, state: State) -> Cell:
-        decision = portrait.decisions[state]
-        excess = decision - gallery.optimum.decisions[state]
+    def cell(behaviour: Behaviour, state: State) -> Cell:
+        decision = behaviour.decisions[state]
+        excess = decision - behaviours.optimum.decisions[state]
         return Cell(control.spell(decision), shade=(1 + control.strictness(excess)) / 2)
 
-    name = gallery.conditions[condition]
+    name = behaviours.conditions[condition]
     return Sheet(
         control.caption,
         [*map(header, states)],
-        lambda portrait: [cell(portrait, state) for state in states],
+        lambda behaviour: [cell(behaviour, state) for state in states],
         corner=f"Condition: {name}" if name else "",
     )
 
 
-def losses(gallery: Gallery) -> Sheet:
-    def cells(portrait: Portrait) -> list[Cell]:
-        parts = [record["loss"] for record in gallery.losses(portrait)]
+def losses(behaviours: Behaviours) -> Sheet:
+    def cells(behaviour: Behaviour) -> list[Cell]:
+        parts = [record["loss"] for record in behaviours.losses(behaviour)]
         return [Cell(lost(round(loss, 10)), shade=loss_shade(loss)) for loss in (sum(parts), *parts)]
 
-    places = [(record["stage"], record["condition"]) for record in gallery.losses(gallery.optimum)]
-    when = gallery.control.stage_name
+    places = [(record["stage"], record["condition"]) for record in behaviours.losses(behaviours.optimum)]
+    when = behaviours.control.stage_name
     caption = (
         f"Where the loss comes from, in percent of the optimal revenue: the cost of the decisions {when}"
-        f"{', by condition' if gallery.cabin.conditions else ''}. A decision costs what it would lose if "
+        f"{', by condition' if behaviours.cabin.conditions else ''}. A decision costs what it would lose if "
         "the optimum took over afterwards, so the parts sum to the whole."
     )
     return Sheet(caption, ["In all", *(", ".join(filter(None, place)) for place in places)], cells)
 
 
-def flights(gallery: Gallery) -> Sheet:
-    cabin = gallery.cabin
+def flights(behaviours: Behaviours) -> Sheet:
+    cabin = behaviours.cabin
     overbooks, cancels = cabin.limit is not None, cabin.refund is not None
 
-    def cells(portrait: Portrait) -> list[Cell]:
-        figures = portrait.figures
+    def cells(behaviour: Behaviour) -> list[Cell]:
+        figures = behaviour.figures
         people = [*figures.sales, *[figures.cancelled] * cancels, *[figures.no_shows] * overbooks]
         return [
             Cell(percent(figures.load_factor, 1)),

@@ -4,13 +4,12 @@ import math
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from .._learning.task import VIEWS
-from .._markets import market_of
-from .comparison import Comparison
-from .field import TRACKS, Field, Record
-from .markup import Cell, Table
-from .measures import MILESTONES
-from .wording import (
+from ..._learning.task import VIEWS
+from ..._markets import market_of
+from ..statistics.comparison import Comparison
+from ..statistics.entrants import TRACKS, Field, Record
+from ..statistics.measures import MILESTONES
+from ..wording import (
     NOTHING,
     count,
     digits,
@@ -24,6 +23,7 @@ from .wording import (
     seeds_of,
     span,
 )
+from .markup import Cell, Table
 
 _LEAST_LOSS, _MOST_LOSS = 1e-5, 0.2
 LOSS_ON_CALENDARS = "Loss is the share of the seasons' optimal revenue that a learner gave up on the way."

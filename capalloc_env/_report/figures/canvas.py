@@ -15,8 +15,8 @@ from matplotlib.figure import Figure
 from matplotlib.textpath import text_to_path
 from PIL import Image
 
-from .._files.text import printable
-from .._files.whole import write_whole
+from ..._files.text import printable
+from ..._files.whole import write_whole
 
 INK, GREY, ACCENT = "#1f2328", "#59636e", "#0072b2"
 # Okabe and Ito's, which the colour-blind tell apart.

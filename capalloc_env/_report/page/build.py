@@ -7,15 +7,18 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from .._files.text import printable
-from .._model.problem import cabin_of
-from . import canvas, exports, files, tables, wording
-from .album import Album
-from .charts import Charts
-from .comparison import Comparison
-from .details import Details
-from .draw_heat import colour
-from .field import Field, Record
+from ..._files.text import printable
+from ..._model.problem import cabin_of
+from .. import wording
+from ..figures import canvas
+from ..figures.charts import Charts
+from ..figures.draw_heat import colour
+from ..statistics.comparison import Comparison
+from ..statistics.entrants import Field, Record
+from ..tables import exports, score_tables
+from . import saving
+from .parts import PageParts
+from .scenario_section import ScenarioSections
 
 
 def write_report(
@@ -24,42 +27,46 @@ def write_report(
     """The learners that are `together` share one pair of axes."""
     folder = field.results.folder
     place = Path(out) if out is not None else folder / "report" if folder else Path("capalloc-report")
-    files.check_place(place)
+    saving.check_place(place)
     cabins = (cabin_of(field.problem(name)) for name in field.results.problems)
     names = [name for cabin in cabins for name in (*cabin.names, *cabin.conditions)]
     labels = canvas.Labels([*(each.name for each in field.entrants), *field.problems, *names])
-    album = Album(labels, with_files=not files.is_page(place))
+    page_parts = PageParts(labels, with_files=not saving.is_page(place))
     with canvas.styled(labels):
-        page = _page(field, comparison, Charts(field, comparison, labels, together), album)
-    if files.is_page(place):
-        files.save_page(place, page)
+        page = _page(field, comparison, Charts(field, comparison, labels, together), page_parts)
+    if saving.is_page(place):
+        saving.save_page(place, page)
         return place
-    files.save_folder(place, album.files | {files.PAGE: page})
-    return place / files.PAGE
+    saving.save_folder(place, page_parts.files | {saving.PAGE: page})
+    return place / saving.PAGE
 
 
-def _page(field: Field, comparison: Comparison, charts: Charts, album: Album) -> bytes:
-    details = Details(field, comparison, charts, album)
+def _page(field: Field, comparison: Comparison, charts: Charts, page_parts: PageParts) -> bytes:
+    details = ScenarioSections(field, comparison, charts, page_parts)
     # A calendar has no final policy, and so no learning curve: its section shows the loss over time.
     parts: Record = dict.fromkeys(("learning", "regret", "final", "costs", "profiles"))
     if not field.on_calendars:
         parts = {
-            "learning": album.chart("learning-curves", charts.learning()),
-            "regret": album.chart("regret", charts.regret()),
-            "final": album.table("final-scores", tables.final_scores(comparison)),
-            "costs": album.table("costs", tables.costs(comparison)),
-            "profiles": album.chart("profiles", charts.profiles()),
+            "learning": page_parts.chart("learning-curves", charts.learning()),
+            "regret": page_parts.chart("regret", charts.regret()),
+            "final": page_parts.table("final-scores", score_tables.final_scores(comparison)),
+            "costs": page_parts.table("costs", score_tables.costs(comparison)),
+            "profiles": page_parts.chart("profiles", charts.profiles()),
         }
     parts |= {
-        "leaderboard": album.table("leaderboard", tables.leaderboard(comparison)),
-        "heat": album.table("scenarios", tables.scenarios(field, comparison), "Loss by scenario"),
-        "pairs": album.table("pairs", tables.pairs(comparison), "Who beats whom"),
+        "leaderboard": page_parts.table("leaderboard", score_tables.leaderboard(comparison)),
+        "heat": page_parts.table("scenarios", score_tables.scenarios(field, comparison), "Loss by scenario"),
+        "pairs": page_parts.table("pairs", score_tables.pairs(comparison), "Who beats whom"),
         "details": [details.section(number, name) for number, name in enumerate(field.problems, 1)],
         "unfinished": _by_reason(comparison["unfinished"]),
     }
-    if album.with_files:
-        album.files |= exports.data_files(field, comparison, details.records)
-    about = {"extent": tables.extent(comparison), "files": sorted(album.files), **_provenance(field)}
+    if page_parts.with_files:
+        page_parts.files |= exports.data_files(field, comparison, details.records)
+    about = {
+        "extent": score_tables.extent(comparison),
+        "files": sorted(page_parts.files),
+        **_provenance(field),
+    }
     return _render(comparison | parts | about)
 
 

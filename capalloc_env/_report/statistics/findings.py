@@ -1,8 +1,8 @@
 """The result in plain words. A learner is compared with those that saw the same, and only as runs allow."""
 
-from .._learning.task import VIEWS
-from .field import TRACKS, Field, Record
-from .wording import count, digits, listed, percent, seasons_had
+from ..._learning.task import VIEWS
+from ..wording import count, digits, listed, percent, seasons_had
+from .entrants import TRACKS, Field, Record
 
 # A learner may end a little short of its budget, as when it spends seasons in batches.
 _NEARLY = 0.9

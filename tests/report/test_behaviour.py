@@ -8,9 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import capalloc_env as ca
-from capalloc_env._report import canvas, portrait_tables
-from capalloc_env._report.draw_policies import draw_policies
-from capalloc_env._report.portraits import Gallery
+from capalloc_env._report.figures import canvas
+from capalloc_env._report.figures.draw_policies import draw_policies
+from capalloc_env._report.policies.behaviour import Behaviours
+from capalloc_env._report.tables import policy_tables
 
 CONDITIONS = [
     {"name": "=calm", "probability": 0.5, "scale": 1},
@@ -25,8 +26,8 @@ def small(**switches):
     )
 
 
-def as_text(sheet, portrait):
-    return dict(zip(sheet.columns, map(str, sheet.cells(portrait)), strict=True))
+def as_text(sheet, behaviour):
+    return dict(zip(sheet.columns, map(str, sheet.cells(behaviour)), strict=True))
 
 
 def test_a_certain_flight_by_hand():
@@ -35,24 +36,24 @@ def test_a_certain_flight_by_hand():
     Holding back 2 wastes a seat when calm (4), and sells one too cheaply in a rush (6).
     """
     problem = ca.Problem(4, [10, 4], [{1: 1}, {4: 1}], names=["Y", "Q"], conditions=CONDITIONS)
-    gallery = Gallery(problem, {"two": [2]})
-    two = gallery.portraits["two"]
+    behaviours = Behaviours(problem, {"two": [2]})
+    two = behaviours.by_name["two"]
     assert [
         (row["class"], row["left"], row["decision"], row["optimal"])
-        for row in gallery.records(two)["decisions"]
+        for row in behaviours.records(two)["decisions"]
     ] == [("Q", 4, 2, 1), ("Q", 4, 2, 3)]
-    losses = {(row["condition"], row["stage"]): row["revenue_lost"] for row in gallery.losses(two)}
+    losses = {(row["condition"], row["stage"]): row["revenue_lost"] for row in behaviours.losses(two)}
     assert losses == pytest.approx(
         {("=calm", "Q"): 2, ("=calm", "Y"): 0, ("<b>$rush$", "Q"): 3, ("<b>$rush$", "Y"): 0}
     )
-    assert as_text(portrait_tables.losses(gallery), two)["In all"] == "18"
+    assert as_text(policy_tables.losses(behaviours), two)["In all"] == "18"
     flight = {"Load factor": "87.5%", "Yield": "6.57", "Sales Y": "1.500", "Sales Q": "2.000"}
-    assert as_text(portrait_tables.flights(gallery), two) == flight
+    assert as_text(policy_tables.flights(behaviours), two) == flight
 
 
 def test_request_by_request_the_table_names_the_last_class_open():
-    gallery = Gallery(small(periods=8), {"keep four": [4]})
-    shown = as_text(portrait_tables.decisions(gallery, 0), gallery.portraits["keep four"])
+    behaviours = Behaviours(small(periods=8), {"keep four": [4]})
+    shown = as_text(policy_tables.decisions(behaviours, 0), behaviours.by_name["keep four"])
     assert shown.pop("period 1, 5 left") == "Q"
     assert all(name == ("Q" if "5 left" in state else "Y") for state, name in shown.items())
     assert "Y" in shown.values()
@@ -61,7 +62,7 @@ def test_request_by_request_the_table_names_the_last_class_open():
 def test_a_stochastic_policy_shows_its_median_decision():
     choices = np.broadcast_to([5, 0, 2], (2, 6, 3))
     table = ca.PolicyTable(choices, np.broadcast_to([0.4, 0.4, 0.2], choices.shape))
-    assert Gallery(small(), {"a": table}).portraits["a"].decisions[0, 0].tolist() == [0, 1, 2, 2, 2, 2]
+    assert Behaviours(small(), {"a": table}).by_name["a"].decisions[0, 0].tolist() == [0, 1, 2, 2, 2, 2]
 
 
 @settings(max_examples=25)
@@ -80,8 +81,8 @@ def test_a_stochastic_policy_shows_its_median_decision():
 def test_losses_sum_to_the_whole_and_sales_to_the_revenue(switches, level):
     problem = small(**switches)
     levels = [-4, level] if problem.overbooking else [level]
-    gallery, score = Gallery(problem, {"a": levels}), ca.evaluate(problem, levels)
-    records = gallery.records(gallery.portraits["a"])
+    behaviours, score = Behaviours(problem, {"a": levels}), ca.evaluate(problem, levels)
+    records = behaviours.records(behaviours.by_name["a"])
     assert sum(row["loss"] for row in records["losses"]) == pytest.approx(1 - score.revenue_ratio, abs=1e-9)
     (flight,) = records["flights"]
     takings = np.dot([row["sales"] for row in records["sales"]], problem.fares) - 900 * flight["denied"]
@@ -116,6 +117,6 @@ def test_the_report_on_new_markets_with_a_learner_that_skips_one_and_one_that_lo
 
 @pytest.mark.parametrize(("names", "title"), [(None, "class 2"), (["Y", "Q"], "class Q")])
 def test_a_picture_calls_a_class_a_class_once(names, title):
-    gallery = Gallery(small(buy_up=[0, 0.5]).replace(names=names), {})
-    figure = draw_policies(gallery, [], "Policies", canvas.Labels(gallery.cabin.names))
+    behaviours = Behaviours(small(buy_up=[0, 0.5]).replace(names=names), {})
+    figure = draw_policies(behaviours, [], "Policies", canvas.Labels(behaviours.cabin.names))
     assert f"The optimum, {title}" in [text.get_text() for text in figure.axes[0].texts]

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 
-from .._model.checks import Floats
+from ..._model.checks import Floats
+from ..tables.markup import Cell, Table
 from .canvas import ACCENT, COLUMN, GREY, LINE, PAGE, SMALL, TITLE, Labels, new_figure, widest, wrapped
-from .markup import Cell, Table
 
 # In inches.
 _ROW, _MARGIN, _PADDING, _WIDEST_CELL = 0.155, 0.05, 0.05, 0.7

@@ -12,9 +12,9 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 from scipy.optimize import isotonic_regression
 
+from ..wording import digits
 from .canvas import COLOURS, COLUMN, GREY, LINE, SMALL, TITLE, Labels, new_figure, widest, wrapped
 from .charts import Axis, Chart, Line, Mark, Panel
-from .wording import digits
 
 # Each colour comes with two markers in turn.
 _MARKERS = "os^Dvp<>hdPX"

@@ -4,7 +4,7 @@ from collections import defaultdict
 from itertools import permutations
 from typing import Any
 
-from .field import Entrant, Field, Record
+from .entrants import Entrant, Field, Record
 from .findings import findings, notes
 from .measures import curve, duel, pace, profile, summary
 

@@ -4,17 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._calendars.calendar import Calendar
-from .._grading.calendar_solution import best_levels
-from .._model.checks import Floats
-from ..harness import Run
-from . import wording
-from .album import Album
-from .draw_calendar import MOST_DRAWN, draw_levels, draw_losses
-from .field import TRACKS, Field, Record
+from ..._calendars.calendar import Calendar
+from ..._grading.calendar_solution import best_levels
+from ..._model.checks import Floats
+from ...harness import Run
+from .. import wording
+from ..figures.draw_calendar import MOST_DRAWN, draw_levels, draw_losses
+from ..statistics.entrants import TRACKS, Field, Record
+from .parts import PageParts
 
 
-def over_time(field: Field, name: str, stem: str, album: Album, drawn: bool) -> tuple[Record, list[Record]]:
+def over_time(
+    field: Field, name: str, stem: str, page_parts: PageParts, drawn: bool
+) -> tuple[Record, list[Record]]:
     """What the page shows, and the numbers behind it."""
     calendar: Calendar = field.results.problems[name]
     runs = sorted(field.median_runs(name), key=lambda run: (TRACKS.index(run.sees), -run.final.revenue_ratio))
@@ -28,11 +30,11 @@ def over_time(field: Field, name: str, stem: str, album: Album, drawn: bool) -> 
     rivals = [run for run in runs if run.learner not in yardsticks] or runs
     best, shown, parts = best_levels(calendar, len(optima)), rivals[:MOST_DRAWN] if drawn else [], []
     if shown:
-        labels, learners = album.labels, wording.listed([run.learner for run in shown])
+        labels, learners = page_parts.labels, wording.listed([run.learner for run in shown])
         own = {run.learner: losses[run.learner] for run in shown}
         figure = draw_losses(own, optima, f"Loss over time on {labels(name)}", labels)
         parts.append(
-            ("What they lose", album.picture(f"over-time-{stem}", figure, f"Loss over time: {learners}"))
+            ("What they lose", page_parts.picture(f"over-time-{stem}", figure, f"Loss over time: {learners}"))
         )
         if best.size:
             own, names = (
@@ -43,7 +45,7 @@ def over_time(field: Field, name: str, stem: str, album: Album, drawn: bool) -> 
             parts.append(
                 (
                     "What they protect",
-                    album.picture(f"levels-{stem}", figure, f"Levels over time: {learners}"),
+                    page_parts.picture(f"levels-{stem}", figure, f"Levels over time: {learners}"),
                 )
             )
     remark = f"{wording.count(len(optima), 'season')}. " + wording.HINDSIGHT * calendar.is_replay

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from .._files.whole import write_whole
-from .._model.checks import InputError
+from ..._files.whole import write_whole
+from ..._model.checks import InputError
 
 FORMAT_VERSION = 1
 PAGE = "index.html"

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
 
-from .._calendars.calendar import Calendar
-from .._grading.solution import solve
-from .._model.problem import Problem
-from ..harness import Results, Run
+from ..._calendars.calendar import Calendar
+from ..._grading.solution import solve
+from ..._model.problem import Problem
+from ...harness import Results, Run
 
 Record = dict[str, Any]
 

@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .._learning.task import VIEWS
-from .comparison import Comparison
-from .field import Field, Record
-from .measures import runs_after
-from .tables import extent
-from .wording import had, listed, seasons_had, seeds_of
+from ..._learning.task import VIEWS
+from ..statistics.comparison import Comparison
+from ..statistics.entrants import Field, Record
+from ..statistics.measures import runs_after
+from ..tables.score_tables import extent
+from ..wording import had, listed, seasons_had, seeds_of
 
 _MOST_LINES, _MOST_CHOSEN, _FEW_RUNS = 6, 12, 15
 _AGENTS = "capalloc_env.agents"

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from .._files.text import printable
-from .field import Record
+from ..._files.text import printable
+from ..statistics.entrants import Record
 
 _LETTERS_ACROSS = 90
 _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {

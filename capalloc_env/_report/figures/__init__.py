@@ -1,0 +1,1 @@
+"""Figures. These load matplotlib."""

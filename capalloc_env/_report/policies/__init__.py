@@ -1,0 +1,1 @@
+"""What the policies do, sell and lose."""

@@ -1,0 +1,1 @@
+"""The numbers of a comparison, and what they say in words."""
