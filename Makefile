@@ -29,10 +29,9 @@ docs: setup
 pictures: setup
 	$(BIN)/python docs/pictures.py
 
-# RESULTS holds a results folder for each suite: full, hard, requests, choice and changing.
-RESULTS ?= capalloc-results
+# RESULTS, if given, holds new runs to publish, in a results folder for each suite.
 leaderboard: setup
-	$(BIN)/python benchmarks/leaderboard.py "$(RESULTS)"
+	$(BIN)/python benchmarks/leaderboard.py $(if $(RESULTS),"$(RESULTS)")
 
 setup: .venv/installed
 

@@ -25,7 +25,7 @@ from ._model.problem import Problem
 from ._report import compare, report
 from ._scenarios import SCENARIOS, load_problem
 from ._scenarios.generator import random_problem
-from .harness import Results, bench, load_results
+from .harness import Results, bench, load_results, published
 
 __all__ = [
     "SCENARIOS",
@@ -51,6 +51,7 @@ __all__ = [
     "load_results",
     "make_learner",
     "make_sb3_vec_env",
+    "published",
     "random_problem",
     "report",
     "save_calendar",

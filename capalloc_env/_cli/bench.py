@@ -13,12 +13,16 @@ from .._harness.bench import Workers, execute
 from .._harness.fingerprint import digest
 from .._harness.job import Job, versions
 from .._harness.plan import find_suite, plan
+from .._harness.published import beside, plan_against
 from .._learning.task import VIEWS
 from .._model.checks import InputError
 from .._report import report as write_report
+from .._report.statistics.comparison import compare_field
+from .._report.statistics.entrants import Field
 from .._report.wording import HINDSIGHT
 from ..harness import Results, Run
-from .learners import parse_learners
+from .options import parse_learners, parse_seeds
+from .report import say_leaderboard
 from .terminal import JsonFlag, progress_bar, say, say_json, say_table, tell
 
 Many = list[str] | None
@@ -35,8 +39,18 @@ def bench(
         Many, typer.Option(help="A learner's name, or module:Class. NAME=... renames it. Repeat for more.")
     ] = None,
     settings: Annotated[Many, typer.Option("--set", help="LEARNER.SETTING=VALUE. Repeat for more.")] = None,
+    sweep: Annotated[
+        Many, typer.Option(help="LEARNER.SETTING=A,B,C: a learner for each value. Repeat for a grid.")
+    ] = None,
+    against: Annotated[
+        str | None,
+        typer.Option(metavar="published", help="Run only your learners, and place them on the leaderboard."),
+    ] = None,
     seasons: Annotated[int | None, typer.Option(help="Every learner's budget of seasons.")] = None,
-    seeds: Annotated[int | None, typer.Option(help="How many seeds, counted from 0.")] = None,
+    seeds: Annotated[
+        str | None,
+        typer.Option(metavar="N|A-B", help="How many seeds, counted from 0, or a range such as 100-109."),
+    ] = None,
     jobs: Annotated[
         int | None, typer.Option(help="Local processes. The default is one for each core.")
     ] = None,
@@ -53,8 +67,10 @@ def bench(
     """Run learners on problems, and grade them exactly. The same command resumes where it stopped."""
     from joblib import cpu_count
 
-    learners = parse_learners(learner or list(find_suite(suite).learners), settings or [])
-    planned = plan(problem or None, learners, suite, seasons, seeds)
+    specs = learner or ([] if against else list(find_suite(suite).learners))
+    learners = parse_learners(specs, settings or [], sweep or []) if specs else None
+    asked = problem or None, learners, suite, seasons, None if seeds is None else parse_seeds(seeds)
+    planned, rivals = (plan(*asked), None) if against is None else plan_against(against, *asked)
     folder = out or _default_folder(planned)
     workers = Workers(cpu_count() if jobs is None else jobs, scheduler, time_limit)
     try:
@@ -64,27 +80,41 @@ def bench(
         tell(f"Any runs that finished are in {folder}. The same command resumes.")
         raise typer.Exit(1 if isinstance(error, OSError) else 130) from None
 
-    unfinished = [run for run in results.runs if run.status != "done"]
+    finished = any(run.status == "done" for run in results.runs)
+    everyone = beside(results, rivals) if rivals else results
     if as_json:
-        keys = ("problem", "learner", "seed", "status", "reason")
-        others = [{key: getattr(run, key) for key in keys} for run in unfinished]
-        warnings = [
-            {key: getattr(run, key) for key in keys[:3]} | {"warning": warning}
-            for run in results.runs
-            for warning in run.warnings
-        ]
-        say_json(
-            {"runs": results.records(), "unfinished": others, "warnings": warnings, "folder": str(folder)}
-        )
+        _say_json(everyone)
+    elif rivals and finished:
+        say_leaderboard(field := Field(everyone), compare_field(field))
     else:
         _say_scores(results)
-    asked = {job.key for job in planned}
-    _tell_unfinished([run for run in unfinished if run.key in asked])
+    keys = {job.key for job in planned}
+    _tell_unfinished(unfinished := [run for run in results.runs if run.status != "done" and run.key in keys])
     tell(f"Results: {folder}")
-    if report and len(unfinished) < len(results.runs):
-        _report(results)
-    if any(run.status == "failed" and run.key in asked for run in unfinished):
+    if report and finished:
+        _report(everyone)
+    if any(run.status == "failed" for run in unfinished):
         raise typer.Exit(1)
+
+
+def _say_json(results: Results) -> None:
+    def about(run: Run) -> dict[str, object]:
+        return {"problem": run.problem, "learner": run.learner, "seed": run.seed}
+
+    unfinished = [
+        about(run) | {"status": run.status, "reason": run.reason}
+        for run in results.runs
+        if run.status != "done"
+    ]
+    warnings = [about(run) | {"warning": warning} for run in results.runs for warning in run.warnings]
+    say_json(
+        {
+            "runs": results.records(),
+            "unfinished": unfinished,
+            "warnings": warnings,
+            "folder": str(results.folder),
+        }
+    )
 
 
 def _execute(planned: list[Job], workers: Workers, folder: Path) -> Results:
@@ -118,8 +148,13 @@ def _default_folder(planned: list[Job]) -> Path:
     budgets = {
         job.problem_name: job.identity["budget"] for job in planned if isinstance(job.problem, Calendar)
     }
-    content = [{name: problem.to_dict() for name, problem in problems.items()}, learners, versions()]
-    content += [budgets] * bool(budgets)
+    content: list[object] = [
+        {name: problem.to_dict() for name, problem in problems.items()},
+        learners,
+        versions(),
+    ]
+    # Seeds that are kept apart for tuning, or for a test, must not be pooled with the others.
+    content += [budgets] * bool(budgets) + [planned[0].seed] * bool(planned[0].seed)
     return Path("capalloc-results", digest(content)[:8])
 
 

@@ -11,7 +11,7 @@ from .._files.problem_file import save_problem
 from .._fitting import fit as fitting
 from .._fitting.backtest import FEWEST_SEASONS, Backtest
 from .._model.checks import InputError
-from .learners import parse_learners
+from .options import parse_learners
 from .terminal import JsonFlag, amount, say, say_json, say_table, tell
 
 
@@ -66,7 +66,7 @@ def fit(
         raise InputError("--set needs --learner, to say whose settings they are")
     if save:
         _check_target(save, file, force)
-    (chosen,) = parse_learners([learner], settings or []).values() if learner else [None]
+    (chosen,) = parse_learners([learner], settings or [], []).values() if learner else [None]
     result = fitting.fit(
         file,
         capacity,

@@ -177,5 +177,5 @@ def _plot(behaviours: Behaviours, name: str, path: Path) -> None:
     rivals = [each for each in behaviours.by_name if each != "accept-all"]
     labels = canvas.Labels([name, *behaviours.cabin.names, *behaviours.cabin.conditions])
     with canvas.styled(labels):
-        canvas.save(draw_policies(behaviours, rivals, f"Policies on {labels(name)}", labels), path)
+        canvas.save(draw_policies(behaviours, rivals, labels), f"Policies on {labels(name)}", path)
     tell(f"Picture: {path}")

@@ -102,5 +102,5 @@ def _plot(calendar: Calendar, solution: CalendarSolution, name: str, path: Path)
     title = f"Levels on {labels(name)}" + ", a replay: the best is in hindsight" * calendar.is_replay
     with canvas.styled(labels):
         names = wording.level_names(calendar.problem, labels)
-        canvas.save(draw_levels(own, solution.levels, names, calendar.dates, title, labels), path)
+        canvas.save(draw_levels(own, solution.levels, names, calendar.dates, labels), title, path)
     tell(f"Picture: {path}")

@@ -13,6 +13,7 @@ from . import store
 from .fingerprint import ignoring_own_writes, released_code
 from .job import Job, versions
 from .plan import plan
+from .published import beside, plan_against
 from .results import Results, Run
 
 MAX_JOBS = 1024
@@ -33,6 +34,7 @@ def bench(
     out: str | PathLike[str] | None = None,
     progress: Progress | None = None,
     time_limit: float | None = None,
+    against: str | None = None,
 ) -> Results:
     """Run every learner on every problem with every seed.
 
@@ -50,11 +52,16 @@ def bench(
         progress: Called with the number of runs finished and their total.
         time_limit: The seconds after which a run is stopped, and fails. Runs then take place in other
             processes, even with one job.
+        against: "published" runs your learners on the leaderboard's seeds and budget, and adds its runs to
+            the results. They are not copied to `out`.
 
     A learner that raises does not stop the others: look for runs whose `status` is "failed".
     """
-    planned = plan(problems, learners, suite, seasons, seeds)
-    return execute(planned, Workers(jobs, scheduler, time_limit), out, progress)
+    workers = Workers(jobs, scheduler, time_limit)
+    if against is None:
+        return execute(plan(problems, learners, suite, seasons, seeds), workers, out, progress)
+    planned, rivals = plan_against(against, problems, learners, suite, seasons, seeds)
+    return beside(execute(planned, workers, out, progress), rivals)
 
 
 @dataclass(frozen=True)

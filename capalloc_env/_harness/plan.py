@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from itertools import islice
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -61,15 +62,7 @@ def find_suite(name: str) -> Suite:
 def plan(problems: Any, learners: Any, suite: str, seasons: int | None, seeds: Any) -> list[Job]:
     """Every job, seed by seed, so that a benchmark cut short is still balanced. None means the suite's."""
     defaults = find_suite(suite)
-    is_one_problem = isinstance(problems, Mapping) and {"capacity", "classes"} & problems.keys()
-    given = (
-        [problems]
-        if is_one_problem or isinstance(problems, Calendar)
-        else defaults.problems
-        if problems is None
-        else problems
-    )
-    loaded = {name: load_either(source) for name, source in _named(given, "problem", _problem_name).items()}
+    loaded = {name: load_either(source) for name, source in named_problems(problems, defaults).items()}
     sources = _named(
         defaults.learners if learners is None else learners, "learner", lambda x, _: default_name(x)
     )
@@ -98,6 +91,12 @@ def plan(problems: Any, learners: Any, suite: str, seasons: int | None, seeds: A
     ]
 
 
+def named_problems(problems: Any, suite: Suite) -> dict[str, Any]:
+    is_one = isinstance(problems, Mapping) and {"capacity", "classes"} & problems.keys()
+    given = [problems] if is_one or isinstance(problems, Calendar) else problems
+    return _named(suite.problems if given is None else given, "problem", _problem_name)
+
+
 def _named(given: Any, what: str, name_of: Callable[[Any, int], str]) -> dict[str, Any]:
     """One source, a list of them, or a mapping of names to them, as a mapping."""
     if isinstance(given, Mapping):
@@ -121,6 +120,7 @@ def _seeds(seeds: Any, runs_each: int) -> list[int]:
     most = MAX_RUNS // runs_each
     if not isinstance(seeds, Iterable):
         return list(range(whole(seeds, "seeds", 1, most)))
-    listed = list(dict.fromkeys(whole(seed, "a seed", 0) for seed in seeds))
-    whole(len(listed), "the number of seeds", 1, most)
+    listed = list(dict.fromkeys(whole(seed, "a seed", 0) for seed in islice(seeds, MAX_RUNS + 1)))
+    if not 1 <= len(listed) <= most:
+        raise InputError(f"the number of seeds must be from 1 to {most:,}")
     return listed

@@ -57,6 +57,7 @@ class Run:
         losses, optima, levels: On a calendar, for each season: the expected loss, the optimum's expected
             revenue, and the protection levels. Where no levels describe the policy, they are those that it
             took on the way.
+        published: Whether it is one of the leaderboard's runs, which come with the package.
     """
 
     problem: str
@@ -80,6 +81,7 @@ class Run:
     losses: list[float] | None = field(default=None, repr=False)
     optima: list[float] | None = field(default=None, repr=False)
     levels: list[list[float]] | None = field(default=None, repr=False)
+    published: bool = False
 
     @property
     def key(self) -> tuple[str, str, int]:
@@ -102,6 +104,11 @@ class Run:
             return False
         return not (self.spent if self.losses else self.final.seasons)
 
+    def _records(self, final: bool) -> list[dict[str, Any]]:
+        about = {key: getattr(self, key) for key in ("problem", "learner", "seed", "sees", "budget")}
+        points = self.checkpoints[-1:] if final else self.checkpoints
+        return [about | asdict(point) | {"published": self.published} for point in points]
+
     def seasons_to_close(self, share: float) -> int | None:
         """The first checkpoint from which `gap_closed` stays at or above `share`; None if there is none."""
         seasons = None
@@ -122,26 +129,22 @@ class Results:
 
     def records(self, *, final: bool = False) -> list[dict[str, Any]]:
         """A plain row for each checkpoint of each finished run, or with `final` for its last alone."""
-        return [
-            {
-                "problem": run.problem,
-                "learner": run.learner,
-                "seed": run.seed,
-                "sees": run.sees,
-                "budget": run.budget,
-            }
-            | asdict(checkpoint)
-            for run in self.runs
-            for checkpoint in (run.checkpoints[-1:] if final else run.checkpoints)
-        ]
+        return [row for run in self.runs for row in run._records(final)]
 
     def to_frame(self, *, final: bool = False) -> Any:
-        """`records` as a pandas data frame."""
+        """`records` as a pandas data frame, with a column for each of the learners' settings.
+
+        A setting called like another column, such as `seed`, becomes `setting_seed`.
+        """
         try:
             import pandas
         except ModuleNotFoundError:
             raise ModuleNotFoundError("to_frame() needs pandas: install it, or use records()") from None
-        return pandas.DataFrame(self.records(final=final))
+        return pandas.DataFrame(
+            row | {f"setting_{key}" if key in row else key: value for key, value in run.settings.items()}
+            for run in self.runs
+            for row in run._records(final)
+        )
 
     def policy(self, problem: str, learner: str, seed: int = 0) -> PolicyTable:
         """A run's final policy."""
@@ -154,7 +157,8 @@ class Results:
         if runs[0].table is not None:
             return PolicyTable(**runs[0].table)
         if runs[0].final.protection_levels is None:
-            raise InputError(f"the policy of {learner!r} has memory, so no table of it is kept")
+            why = "is of a published run" if runs[0].published else "has memory"
+            raise InputError(f"the policy of {learner!r} {why}, so no table of it is kept")
         market = (
             source._market if isinstance(source := self.problems[problem], Calendar) else market_of(source)
         )

@@ -139,13 +139,13 @@ def _read(path: Path) -> dict[str, Any]:
 
 
 @cache
-def _run_adapter() -> TypeAdapter[Run]:
+def run_adapter() -> TypeAdapter[Run]:
     return TypeAdapter(Run)
 
 
 def _read_run(path: Path) -> Run:
     try:
-        return _run_adapter().validate_python(_read(path))
+        return run_adapter().validate_python(_read(path))
     except ValidationError as error:
         raise _damaged(path, describe_invalid(error)) from None
 

@@ -1,12 +1,14 @@
-"""Choosing the learners of a report, and what they are called in it."""
+"""Choosing the results and the learners of a report, and what they are called in it."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from os import PathLike
 
+from .._harness.combine import combine
 from .._model.checks import InputError, unknown
 from ..harness import Results, load_results
 
+Source = Results | str | PathLike[str]
 Learners = str | Iterable[str] | Mapping[str, str]
 Names = dict[str, str]
 """From what a learner is called in the report to its name in the results."""
@@ -33,9 +35,15 @@ def parse_names(specs: list[str], results: Results) -> Names:
     return names
 
 
-def choose(source: Results | str | PathLike[str], names: Names | None) -> Results:
+def gather(sources: Source | Iterable[Source]) -> Results:
+    several = [sources] if isinstance(sources, Results | str | PathLike) else list(sources)
+    if not several:
+        raise InputError("at least one benchmark's results are needed")
+    return combine([each if isinstance(each, Results) else load_results(each) for each in several])
+
+
+def choose(results: Results, names: Names | None) -> Results:
     """The runs of some learners, renamed. None keeps them all."""
-    results = source if isinstance(source, Results) else load_results(source)
     if names is None:
         return results
     if not names or not all(name.strip() for name in names):

@@ -22,6 +22,11 @@ def listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
+def sentences(cases: dict[str, list[str]]) -> list[str]:
+    """Each that has names to put in its {}."""
+    return [sentence.format(listed(names)) for sentence, names in cases.items() if names]
+
+
 def span(record: Record, key: str) -> str:
     """Seeds or seasons, as a range where the runs differ."""
     least, most = record[f"fewest_{key}"], record[key]

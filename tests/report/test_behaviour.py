@@ -118,5 +118,5 @@ def test_the_report_on_new_markets_with_a_learner_that_skips_one_and_one_that_lo
 @pytest.mark.parametrize(("names", "title"), [(None, "class 2"), (["Y", "Q"], "class Q")])
 def test_a_picture_calls_a_class_a_class_once(names, title):
     behaviours = Behaviours(small(buy_up=[0, 0.5]).replace(names=names), {})
-    figure = draw_policies(behaviours, [], "Policies", canvas.Labels(behaviours.cabin.names))
+    figure, _ = draw_policies(behaviours, [], canvas.Labels(behaviours.cabin.names))
     assert f"The optimum, {title}" in [text.get_text() for text in figure.axes[0].texts]

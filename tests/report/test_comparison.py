@@ -53,10 +53,10 @@ def test_only_seeds_that_both_finished_are_paired(make_results):
 @pytest.mark.parametrize(
     ("a", "b", "verdict"),
     [
-        ([0.9] * 3, [0.6] * 3, "These runs do not tell it apart from b."),
+        ([0.9] * 3, [0.6] * 3, "it won every run on p, but the runs as a whole prove no winner."),
         ([0.9], [0.6], "Too few seeds are shared to test it against b."),
         ([0.6] * 6 + [1.0] * 6, [0.61] * 6 + [0.7] * 6, "These runs do not tell it apart from b."),
-        ([0.6] * 28 + [0.9] * 12, [0.601] * 28 + [0.5] * 12, "Yet it lost to b in most paired runs."),
+        ([0.6] * 28 + [0.9] * 12, [0.601] * 28 + [0.5] * 12, "It lost to b in most paired runs."),
     ],
 )
 def test_the_finding_claims_no_win_that_the_pairs_do_not_show(make_results, a, b, verdict):
@@ -71,10 +71,40 @@ def test_the_finding_compares_like_with_like(make_results):
     scores = {"rich": {"p": [1.0] * 6}, "long": {"p": [0.9] * 6}, "short": {"p": [0.8] * 6}}
     results = make_results(scores, sees={"rich": "demand"}, seasons={"long": 5000})
     sales, demand = ca.compare(results)["findings"]
-    assert "long scored highest: after 5,000 seasons the middle half of its runs fell 10% short" in sales
+    assert "long scored highest. After 5,000 seasons it lost 10% of the optimal revenue" in sales
     assert sales.endswith("This is not like for like: short had 100 seasons.")
     assert "rich" not in sales
     assert demand.startswith("Only rich saw uncensored demand, so it is compared with no other")
+
+
+def test_scenarios_that_disagree_are_each_told_and_never_pooled_in_words(make_results):
+    steady, brittle = (
+        {"easy": [0.998, 0.997, 0.999], "hard": [0.99] * 3},
+        {"easy": [1.0] * 3, "hard": [0.86] * 3},
+    )
+    easy, hard, pooled = ca.compare(make_results({"steady": steady, "brittle": brittle}))["findings"]
+    assert easy.endswith("brittle lost 0% of the optimal revenue on average and steady 0.2%.")
+    assert hard.endswith("steady lost 1% of the optimal revenue on average and brittle 14%.")
+    assert "it won every run on hard, and lost every run on easy" in pooled
+    assert "apart" not in pooled
+    assert "lost from 0% on easy to 14% on hard" in ca.compare(make_results({"a": brittle}))["findings"][-1]
+
+
+def test_the_mean_and_the_worst_scenario_show_what_the_middle_half_hides(make_results):
+    brittle = {"p": [1.0] * 2, "q": [1.0] * 2, "r": [0.96] * 2, "fenceless": [0.2] * 2}
+    results = make_results({"brittle": brittle, "steady": {name: [0.95] * 2 for name in brittle}})
+    row = board(results)["brittle"]
+    assert (row["rank"], row["worst_scenario"]) == (1, "fenceless")
+    assert (row["mean_loss"], row["worst_loss"]) == pytest.approx((0.21, 0.8))
+    assert ca.compare(results)["notes"][0].endswith(
+        "by mean loss, brittle (21%) falls behind steady (5%). It loses 80% on fenceless."
+    )
+
+
+def test_a_learner_whose_runs_tie_has_no_interval_and_a_note_says_so(make_results):
+    found = ca.compare(make_results({"a": {"p": [1.0] * 3}}))
+    assert found["leaderboard"][0]["revenue_ratio_low"] is None
+    assert "Too many runs tie to give an interval for the final score of a." in found["notes"][0]
 
 
 def test_yardsticks_win_nothing_and_fixed_policies_have_no_width():

@@ -20,8 +20,9 @@ def charts_of(results, together=()):
     return Charts(Field(results), ca.compare(results), str, together)
 
 
-def assert_printable(figure):
+def assert_printable(drawing):
     """Every text is of 7 points or more, inside a figure of one or two columns, and clear of the others."""
+    figure, caption = drawing
     assert figure.get_figwidth() in (3.25, 6.5)
     renderer = FigureCanvasAgg(figure).get_renderer()
     figure.draw(renderer)
@@ -34,6 +35,7 @@ def assert_printable(figure):
     texts = [
         text for text in figure.findobj(Text) if text.get_visible() and text.get_text() and text not in ticks
     ]
+    assert not any(text.get_text().startswith(caption[:25]) for text in texts)
     assert min(text.get_fontsize() for text in texts) >= 7
     boxes = [text.get_window_extent(renderer).padded(-1.5) for text in texts]
     for at, (text, box) in enumerate(zip(texts, boxes, strict=True)):
@@ -58,14 +60,14 @@ def test_crowded_figures_fit_a_paper(make_results):
         assert {text.replace("\n", " ") for text in texts} >= set(fixed)
         assert_printable(draw_chart(charts.profiles(), labels))
         table = score_tables.scenarios(Field(results), ca.compare(results))
-        assert assert_printable(draw_heat(table, "Loss", labels)).count("<0.001") == 2 * len(problems)
+        assert assert_printable(draw_heat(table, labels)).count("<0.001") == 2 * len(problems)
 
 
 @pytest.mark.parametrize("name", ["everything", "lee-hersh"])
 def test_pictures_of_policies_fit_a_paper(name):
     policies = {f"{n} is a long name for a learner": [0, 1, n] for n in range(1, 5)}
     with canvas.styled(labels := canvas.Labels(policies)):
-        figure = draw_policies(Behaviours(ca.load_problem(name), policies), list(policies), name, labels)
+        figure = draw_policies(Behaviours(ca.load_problem(name), policies), list(policies), labels)
         assert any(text.startswith("The optimum") for text in assert_printable(figure))
 
 
@@ -82,7 +84,28 @@ def test_the_runs_stand_in_for_an_interval_that_says_nothing(make_results):
     assert [loss for _, loss in lines["wild"].runs] == pytest.approx(1 - np.array(wild))
     assert np.isnan(lines["wild"].high).all()
     assert not lines["steady"].runs and lines["steady"].low < lines["steady"].high
-    assert "Dots are single runs" in chart.footer[1]
+    assert "Dots are single runs" in chart.caption
+
+
+def test_a_learner_keeps_its_style_whoever_else_is_shown_and_whatever_it_is_called():
+    def styles(results, together=()):
+        return {
+            line.name: line.style
+            for panel in charts_of(results, together).learning().panels
+            for line in panel.lines
+        }
+
+    own = type("Own", (type(ca.make_learner("sampled")),), {})
+    many = styles(ca.bench("two-class", ["kaplan-meier", "empirical-dp", "sampled", own], seasons=5, seeds=1))
+    few = styles(ca.bench("two-class", {"Own": own, "Lee": "sampled"}, seasons=5, seeds=1), ["Own", "Lee"])
+    assert (few["Own"], few["Lee"]) == (many["Own"], many["sampled"])
+    assert len({style.colour for style in many.values()}) == 4
+
+
+def test_a_profile_is_drawn_in_steps(make_results):
+    with canvas.styled(labels := canvas.Labels("a")):
+        figure, _ = draw_chart(charts_of(make_results({"a": {"p": [0.9, 0.8]}})).profiles(), labels)
+    assert [line.get_drawstyle() for line in figure.axes[0].lines] == ["steps-post"]
 
 
 def test_chosen_learners_share_axes_whatever_they_saw(make_results):

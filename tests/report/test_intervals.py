@@ -29,7 +29,7 @@ def test_a_scenario_with_more_seeds_weighs_no_more():
 
 @given(ragged)
 def test_an_interval_holds_its_estimate_and_no_negative_loss(strata):
-    value, low, high = iqm_of_losses(strata)
+    value, low, high = iqm_of_losses(strata, certain=True)
     assert 0 <= low <= value <= high
     assert min(map(min, strata)) <= value <= max(map(max, strata))
 
@@ -37,7 +37,8 @@ def test_an_interval_holds_its_estimate_and_no_negative_loss(strata):
 @given(ragged)
 def test_scaling_the_losses_scales_the_interval(strata):
     scaled = [[4 * loss for loss in stratum] for stratum in strata]
-    assert iqm_of_losses(scaled) == pytest.approx([4 * each for each in iqm_of_losses(strata)])
+    expected = [each and 4 * each for each in iqm_of_losses(strata)]
+    assert iqm_of_losses(scaled) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("estimate", [iqm, iqm_of_losses, share])
@@ -47,8 +48,14 @@ def test_one_seed_gives_no_interval(estimate, strata):
 
 
 def test_differences_between_scenarios_add_no_width():
-    value, low, high = iqm_of_losses([[0.1] * 3, [0.7] * 3, [0.3] * 3])
+    value, low, high = iqm_of_losses([[0.1] * 3, [0.7] * 3, [0.3] * 3], certain=True)
     assert low == value == high
+
+
+@given(ragged)
+def test_an_interval_has_some_width_or_there_is_none(strata):
+    _, low, high = iqm(strata)
+    assert low is None or low < high
 
 
 @pytest.mark.parametrize("wins", range(7))

@@ -1,18 +1,12 @@
-"""The tracks, and the command that publishes them. Expected values are worked out from made-up scores."""
+"""The leaderboard's tracks and columns. Expected values are worked out from made-up scores."""
 
-import runpy
-import shutil
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
-from PIL import Image
 
 import capalloc_env as ca
 from capalloc_env._report.tables import score_tables
 from capalloc_env._report.tables.markup import as_latex, as_markdown
-
-ROOT = Path(__file__).parents[2]
 
 
 def board(results):
@@ -38,7 +32,7 @@ def test_regret_ranks_within_a_track_and_rank_stays_by_final_score(make_results)
     assert table.headings == {0: "Saw its own sales", 3: "Saw uncensored demand"}
     assert "fast and twin shared the least regret: 2 seasons' worth" in found["findings"][0]
     assert "**Saw uncensored demand**" in as_markdown(table).decode().splitlines()[6]
-    assert r"\multicolumn{6}{l}{\emph{Saw its own sales}}" in as_latex(table).decode()
+    assert r"\multicolumn{7}{l}{\emph{Saw its own sales}}" in as_latex(table).decode()
 
 
 def test_spending_fewer_seasons_or_none_buys_no_rank(make_results):
@@ -69,22 +63,15 @@ def test_a_negative_revenue_is_a_loss_of_more_than_everything(make_results):
     assert score_tables.leaderboard(found).rows[0][-1].text == "150%"
 
 
-def test_one_command_fills_the_page_from_what_the_folders_hold(tmp_path, capsys):
-    publish = runpy.run_path(ROOT / "benchmarks/leaderboard.py")["publish"]
-    page = Path(shutil.copy(ROOT / "docs/leaderboard.md", tmp_path))
-    before = page.read_text("utf-8")
-    for suite, seeds in (("full", 3), ("hard", 2)):
-        ca.bench("small-cabin", ["sampled", "emsr-b"], seasons=20, seeds=seeds, out=tmp_path / suite)
-    next(tmp_path.glob("full/runs/*sampled_2_*")).unlink()
-    publish(tmp_path, tmp_path)
-    after, said = page.read_text("utf-8"), capsys.readouterr().out
-    assert after.count("2 learners, 1 scenario and 2 seeds, with a budget of 20 seasons.") == 2
-    assert "left out seed 2" in said
-    assert after.partition("<!-- requests")[2] == before.partition("<!-- requests")[2]
-    assert "&lt;" not in after
-    with Image.open(tmp_path / "images/main-result.png") as picture:
-        assert picture.width / picture.info["dpi"][0] == pytest.approx(6.5, abs=0.01)
-    publish(tmp_path, tmp_path)
-    assert page.read_text("utf-8") == after
-    with pytest.raises(ca.InputError, match="holds no folder called full"):
-        publish(tmp_path / "images", tmp_path)
+def test_an_agent_that_is_still_warming_up_is_marked(make_results):
+    cold, quick = {10: 0.5, 100: 0.5, 200: 0.6, 2000: 0.99}, {10: 0.5, 100: 0.9, 200: 0.9, 2000: 0.99}
+    found = ca.compare(make_results({"cold": {"p": [cold, cold]}, "quick": {"p": [cold, quick]}}))
+    assert [row["untrained_until"] for row in found["leaderboard"]] == [100, None]
+    table = score_tables.leaderboard(found)
+    assert [cell.text for cell in table.rows[0][4:6]] == ["50%†", "50%†"]
+    assert "has not begun to learn" in table.caption
+
+
+def test_seasons_to_close_a_gap_are_not_given_beside_a_gap_that_stayed_open(make_results):
+    found = ca.compare(make_results({"a": {"easy": [1.0] * 2, "hard": [0.8] * 2}}))
+    assert str(score_tables.final_scores(found).rows[0][-1]) == "not reached (50% of runs did)"

@@ -48,6 +48,7 @@ def test_every_figure_and_table_comes_in_each_format_inside_the_folder(page):
         assert (page.parent / f"figures/{name}.png").read_bytes().startswith(b"\x89PNG")
         assert b"/Type3" not in (pdf := (page.parent / f"figures/{name}.pdf").read_bytes())
         assert pdf.startswith(b"%PDF")
+        assert ". " in (page.parent / f"figures/{name}.txt").read_text("utf-8")
     for suffix in ("csv", "md", "tex"):
         assert all(
             (page.parent / f"tables/{name}.{suffix}").is_file() for name in ("leaderboard", "scenarios")
@@ -65,7 +66,7 @@ def test_names_stay_text_in_the_page_and_the_spreadsheets(page):
 
 def test_names_stay_text_in_a_legend(results):
     with canvas.styled(labels := canvas.Labels(NAMES)):
-        figure = draw_chart(Charts(Field(results), ca.compare(results), labels).learning(), labels)
+        figure, _ = draw_chart(Charts(Field(results), ca.compare(results), labels).learning(), labels)
     texts = [text for axes in figure.axes for text in axes.get_legend().get_texts()]
     assert {text.get_text() for text in texts} >= set(NAMES[:8])
     assert not any(text.get_parse_math() for text in texts)
@@ -126,7 +127,7 @@ def test_every_kind_of_run_is_reported_for_what_it_is(tmp_path):
 def test_one_class_has_no_gap_no_levels_and_no_loss_to_draw(tmp_path):
     results = ca.bench(ca.Problem(5, [10], [{3: 1}]), "empirical-dp", seasons=5, seeds=2)
     html = ca.report(results, tmp_path / "page.html").read_text(encoding="utf-8")
-    assert "its runs matched the optimal revenue" in html
+    assert "it matched the optimal revenue" in html
     assert "one class needs none" in html
     assert "where accepting everyone is optimal" in html
 

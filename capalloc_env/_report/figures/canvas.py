@@ -7,12 +7,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from matplotlib import font_manager, style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.textpath import text_to_path
+from matplotlib.transforms import Bbox
 from PIL import Image
 
 from ..._files.text import printable
@@ -30,6 +31,7 @@ LINE = 0.125
 _FONT = "DejaVu Sans"
 _DPI, _MOST_PIXELS = 220, 8000
 _LONGEST_LABEL = 25
+_PDF: dict[str, Any] = {"format": "pdf", "metadata": {"CreationDate": None}}
 _STYLE = {
     "font.size": TEXT,
     "axes.linewidth": 0.6,
@@ -45,6 +47,13 @@ _STYLE = {
     # Publishers refuse the default, Type 3. Embedding a face is slow, so the figures use no bold.
     "pdf.fonttype": 42,
 }
+
+
+class Drawing(NamedTuple):
+    """No title or caption is drawn in, since a paper sets its own."""
+
+    figure: Figure
+    caption: str
 
 
 class Labels:
@@ -114,15 +123,19 @@ def as_small_png(image: Image.Image) -> bytes:
 
 
 def as_pdf(figure: Figure) -> bytes:
-    figure.savefig(file := io.BytesIO(), format="pdf", metadata={"CreationDate": None})
+    figure.savefig(file := io.BytesIO(), **_PDF)
     return file.getvalue()
 
 
-def save(figure: Figure, path: Path) -> None:
-    """As PDF if the name says so, and otherwise as PNG."""
-    write_whole(
-        path, as_pdf(figure) if path.suffix.lower() == ".pdf" else as_png(as_image(figure), figure.dpi)
-    )
+def save(drawing: Drawing, title: str, path: Path) -> None:
+    """A picture that stands alone, with its title and caption under it. As PDF if the name says so."""
+    figure, (width, height) = drawing.figure, drawing.figure.get_size_inches()
+    lines = wrapped(f"{title}. {drawing.caption}", width - 0.15)
+    figure.text(0.05 / width, 0, "\n".join(lines), va="top", size=SMALL, color=GREY)
+    box, kind = Bbox([[0, -LINE * len(lines) - 0.05], [width, height]]), path.suffix.lower()
+    options: dict[str, Any] = _PDF if kind == ".pdf" else {"format": "png"}
+    figure.savefig(file := io.BytesIO(), bbox_inches=box, **options)
+    write_whole(path, file.getvalue())
 
 
 def _shortened(text: str) -> str:

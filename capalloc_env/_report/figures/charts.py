@@ -11,6 +11,7 @@ from ..statistics.entrants import Field, Record
 from ..statistics.measures import runs_after
 from ..tables.score_tables import extent
 from ..wording import had, listed, seasons_had, seeds_of
+from .styles import Style, styles_of
 
 _MOST_LINES, _MOST_CHOSEN, _FEW_RUNS = 6, 12, 15
 _AGENTS = "capalloc_env.agents"
@@ -26,7 +27,7 @@ class Line(NamedTuple):
 
     name: str
     detail: str
-    style: int
+    style: Style
     x: list[float]
     y: list[float]
     low: list[float]
@@ -62,7 +63,8 @@ class Chart:
     panels: list[Panel]
     x: Axis
     y: Axis
-    footer: list[str]
+    caption: str
+    steps: bool = False
 
 
 _SEASONS = Axis("Seasons", least=1)
@@ -77,7 +79,7 @@ class Charts:
     def __init__(
         self, field: Field, comparison: Comparison, label: Callable[[str], str], together: Sequence[str] = ()
     ) -> None:
-        self._field, self._label, self._together = field, label, together
+        self._field, self._label, self.together = field, label, together
         self._comparison, self._extent = comparison, extent(comparison)
         self._rows = {row["learner"]: row for row in comparison["leaderboard"]}
         self._entrants = {each.name: each for each in field.entrants}
@@ -85,8 +87,8 @@ class Charts:
             self._panels = _split({"": list(together)}, _MOST_CHOSEN)
         else:
             self._panels = _split(_by_view(field, self._rows), _MOST_LINES)
-        names = [name for _, panel in self._panels for name in panel]
-        self._styles = {name: position for position, name in enumerate(names)}
+        styles = styles_of(field.entrants)
+        self._styles = {name: styles[name] for _, panel in self._panels for name in panel if name in styles}
 
     def learning(self, problem: str | None = None) -> Chart:
         """Over the shared scenarios, or on one."""
@@ -99,20 +101,24 @@ class Charts:
         marks = [
             Mark(each["learner"], VIEWS[each["sees"]], each["loss"])
             for each in points
-            if each["learner"] in fixed and (self._together or not self._entrants[each["learner"]].is_optimum)
+            if each["learner"] in fixed and (self.together or not self._entrants[each["learner"]].is_optimum)
         ]
         panels = [panel._replace(marks=marks) for panel in self._curves(points, "loss", _LOSS)]
-        return Chart(panels, _SEASONS, _LOSS, footer(f"Interquartile means over {over}", panels, self._label))
+        about = f"Lower is better. Interquartile means over {over}"
+        return Chart(panels, _SEASONS, _LOSS, caption(about, panels, self._label))
 
     def regret(self) -> Chart:
         panels = self._curves(self._comparison["curves"], "regret", _REGRET)
-        about = f"Interquartile means over {self._extent}"
-        return Chart(panels, _SEASONS, _REGRET, footer(about, panels, self._label))
+        about = (
+            "The revenue given up so far, against the optimal policy on the same demand. A line that "
+            f"flattens has stopped losing. Interquartile means over {self._extent}"
+        )
+        return Chart(panels, _SEASONS, _REGRET, caption(about, panels, self._label))
 
     def profiles(self) -> Chart:
         def line(points: list[Record]) -> Line:
             row = self._rows[points[0]["learner"]]
-            detail = seasons_had(row) if row["seasons"] and not self._together else had(row)
+            detail = seasons_had(row) if row["seasons"] and not self.together else had(row)
             made = self._line(points, "loss", "share", detail)
             # A profile is itself a picture of the runs.
             if any(high - low > _VAGUE_SHARE for low, high in zip(made.low, made.high, strict=True)):
@@ -120,14 +126,16 @@ class Charts:
             return made
 
         panels = self._arrange(self._comparison["profiles"], line)
-        return Chart(
-            panels, _LOSS, _SHARE, footer(f"Final policies over {self._extent}", panels, self._label)
+        about = (
+            "The share of runs whose final policy loses no more than each amount. Higher and further left is "
+            f"better. Over {self._extent}"
         )
+        return Chart(panels, _LOSS, _SHARE, caption(about, panels, self._label), steps=True)
 
     def _curves(self, points: list[Record], measure: str, axis: Axis) -> list[Panel]:
         def line(points: list[Record]) -> Line:
             first = points[0]
-            made = self._line(points, "seasons", measure, VIEWS[first["sees"]] if self._together else "")
+            made = self._line(points, "seasons", measure, VIEWS[first["sees"]] if self.together else "")
             entrant = self._entrants[made.name].on(
                 [first["problem"]] if "problem" in first else self._field.shared
             )
@@ -157,12 +165,13 @@ class Charts:
     def _arrange(self, points: list[Record], line: Callable[[list[Record]], Line]) -> list[Panel]:
         own = {name: [each for each in points if each["learner"] == name] for name in self._styles}
         panels = (
-            Panel(title, [line(own[name]) for name in names if own[name]]) for title, names in self._panels
+            Panel(title, [line(own[name]) for name in names if own.get(name)])
+            for title, names in self._panels
         )
         return [panel for panel in panels if panel.lines]
 
 
-def footer(about: str, panels: list[Panel], label: Callable[[str], str]) -> list[str]:
+def caption(about: str, panels: list[Panel], label: Callable[[str], str]) -> str:
     """What a reader needs in order to read these panels."""
     lines = [line for panel in panels for line in panel.lines]
     bands = any(low < high for line in lines for low, high in zip(line.low, line.high, strict=True))
@@ -173,7 +182,7 @@ def footer(about: str, panels: list[Panel], label: Callable[[str], str]) -> list
     names = {view: [label(name) for name in views if views[name] == view] for view in VIEWS.values()}
     if saw := [f"{listed(some)} saw {view.removeprefix('its ')}" for view, some in names.items() if some]:
         sentences.append(f"Dashed lines use no seasons: {'; '.join(saw)}.")
-    return sentences
+    return " ".join(sentences)
 
 
 def _by_view(field: Field, rows: dict[str, Record]) -> dict[str, list[str]]:

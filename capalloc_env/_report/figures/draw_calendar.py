@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from scipy.ndimage import uniform_filter1d
 
 from ..._model.checks import Floats
-from .canvas import ACCENT, COLOURS, GREY, LINE, PAGE, SMALL, TEXT, TITLE, Labels, new_figure, wrapped
+from .canvas import ACCENT, COLOURS, LINE, PAGE, SMALL, TEXT, Drawing, Labels, new_figure
 
 MOST_DRAWN = 12
 _ACROSS, _MOST_LEVELS, _CLOSE_UP = 3, 6, 35
@@ -24,13 +24,13 @@ _OWN: dict[str, Any] = {"lw": 0.6}
 _LEFT, _RIGHT, _GAP, _PANEL, _ABOVE, _BELOW = 0.5, 0.12, 0.14, 0.8, 0.24, 0.4
 
 
-def draw_losses(losses: Mapping[str, Floats], optima: Floats, title: str, labels: Labels) -> Figure:
+def draw_losses(losses: Mapping[str, Floats], optima: Floats, labels: Labels) -> Drawing:
     """A panel for each learner, from its loss in each season."""
     window = _window(len(optima), 26)
-    footer = f"Revenue lost against each season's optimum, over all seeds, {_means(window)}."
-    footer += " A brief peak may be cut off."
+    caption = f"Revenue lost against each season's optimum, over all seeds, {_means(window)}."
+    caption += " A brief peak may be cut off."
     across = min(len(losses), _ACROSS)
-    figure, panels = _grid(math.ceil(len(losses) / across), [1] * across, title, footer, 0)
+    figure, panels = _grid(math.ceil(len(losses) / across), [1] * across, 0)
     best = _smoothed(optima, window)
     shares = {
         name: _smoothed(each, window) / np.where(best > 0, best, 1)[: len(each)]
@@ -46,7 +46,7 @@ def draw_losses(losses: Mapping[str, Floats], optima: Floats, title: str, labels
         _frame(axes, (0, len(optima) - 1), top, at % across == 0, at + across >= len(shares))
     for axes in panels[len(shares) :]:
         axes.remove()
-    return figure
+    return Drawing(figure, caption)
 
 
 def draw_levels(
@@ -54,19 +54,18 @@ def draw_levels(
     best: Floats,
     names: Sequence[str],
     dates: Sequence[date] | None,
-    title: str,
     labels: Labels,
-) -> Figure:
+) -> Drawing:
     """A row for each policy: the whole calendar, and its end close up. `names` has one for each level."""
     window, shown = (
         _window(len(best), 104),
         np.unique(np.linspace(0, len(names) - 1, _MOST_LEVELS).round().astype(int)),
     )
-    footer = (
+    caption = (
         "Protection levels: the policy's as thin lines, and each season's best as broad, pale ones. On the "
         f"left they are shown {_means(window)}, and on the right are the last seasons."
     ) + (f" Season 0 is {dates[0]}." if dates else "")
-    figure, panels = _grid(len(levels), [2.4, 1], title, footer, LINE * math.ceil(len(shown) / 3))
+    figure, panels = _grid(len(levels), [2.4, 1], LINE * math.ceil(len(shown) / 3))
     limits = (
         min(0, *(each.min() for each in (best, *levels.values()))),
         max(1, *(each.max() for each in (best, *levels.values()))),
@@ -82,7 +81,7 @@ def draw_levels(
         for axes, span in ((whole, (0, len(best) - 1)), (close, (end[0], end[-1]))):
             _frame(axes, span, 1.04 * limits[1], axes is whole, row == len(levels) - 1, limits[0])
     keys = [Line2D([], [], color=colour) for colour, _ in zip(COLOURS, shown, strict=False)]
-    place = _LEFT / PAGE, 1 - 0.2 / figure.get_figheight()
+    place = _LEFT / PAGE, 1 - 0.04 / figure.get_figheight()
     legend = figure.legend(
         keys,
         ["level"] * len(keys),
@@ -97,7 +96,7 @@ def draw_levels(
     )
     for text, k in zip(legend.get_texts(), shown, strict=True):
         text.set_text(names[k])
-    return figure
+    return Drawing(figure, caption)
 
 
 def _window(seasons: int, parts: int) -> int:
@@ -118,15 +117,10 @@ def _thinned(values: Floats) -> tuple[Any, Floats]:
     return seasons, values[seasons]
 
 
-def _grid(
-    rows: int, widths: list[float], title: str, footer: str, legend: float
-) -> tuple[Figure, list[Axes]]:
-    lines = wrapped(footer, PAGE - 0.15)
-    top, bottom = 0.2 + legend + _ABOVE, _BELOW + LINE * len(lines) + 0.05
+def _grid(rows: int, widths: list[float], legend: float) -> tuple[Figure, list[Axes]]:
+    top, bottom = legend + _ABOVE, _BELOW
     panel = _PANEL * (2.2 if rows == 1 else 1)
     figure = new_figure(PAGE, height := top + rows * (panel + _ABOVE) - _ABOVE + bottom)
-    figure.text(0.05 / PAGE, 1 - 0.05 / height, title, size=TITLE, va="top")
-    figure.text(0.05 / PAGE, 0.05 / height, "\n".join(lines), size=SMALL, color=GREY, va="bottom")
     margins = {
         "left": _LEFT / PAGE,
         "right": 1 - _RIGHT / PAGE,

@@ -13,11 +13,8 @@ from matplotlib.ticker import NullLocator
 from scipy.optimize import isotonic_regression
 
 from ..wording import digits
-from .canvas import COLOURS, COLUMN, GREY, LINE, SMALL, TITLE, Labels, new_figure, widest, wrapped
+from .canvas import COLUMN, GREY, LINE, SMALL, TITLE, Drawing, Labels, new_figure, widest, wrapped
 from .charts import Axis, Chart, Line, Mark, Panel
-
-# Each colour comes with two markers in turn.
-_MARKERS = "os^Dvp<>hdPX"
 
 # In inches. Fixed margins draw several times faster than matplotlib's layout engines.
 _LEFT, _RIGHT, _TOP, _PLOT, _BELOW, _EDGE = 0.68, 0.16, 0.24, 2.0, 0.42, 0.05
@@ -52,12 +49,12 @@ def panel_boxes(figure: Figure, chart: Chart) -> list[tuple[int, int, int, int]]
     """Each panel's left, top, right and bottom, in pixels."""
     rows, columns = _grid(chart)
     width = int(COLUMN * figure.dpi)
-    height = int((figure.get_figheight() - _footer_height(_footer(chart))) / rows * figure.dpi)
+    height = int(figure.get_figheight() / rows * figure.dpi)
     corners = ((cell % columns * width, cell // columns * height) for cell in range(len(chart.panels)))
     return [(left, top, left + width, top + height) for left, top in corners]
 
 
-def draw_chart(chart: Chart, labels: Labels) -> Figure:
+def draw_chart(chart: Chart, labels: Labels) -> Drawing:
     lines = [line for panel in chart.panels for line in panel.lines]
     marks = [mark for panel in chart.panels for mark in panel.marks]
     heights = [value for line in lines for value in (*line.y, *(y for _, y in line.runs))]
@@ -70,10 +67,9 @@ def draw_chart(chart: Chart, labels: Labels) -> Figure:
     plot = COLUMN - _LEFT - right, max(_PLOT, LINE * name_lines)
     legends = [_Legend.of(panel, labels) for panel in chart.panels]
     cell = _TOP + plot[1] + _BELOW + max(legend.height for legend in legends) + _EDGE
-    (rows, columns), footer = _grid(chart), _footer(chart)
+    rows, columns = _grid(chart)
 
-    figure = new_figure(width := COLUMN * columns, height := cell * rows + _footer_height(footer))
-    figure.text(_EDGE / width, _EDGE / height, "\n".join(footer), va="bottom", size=SMALL, color=GREY)
+    figure = new_figure(width := COLUMN * columns, height := cell * rows)
     for position, (panel, legend) in enumerate(zip(chart.panels, legends, strict=True)):
         left, top = position % columns * COLUMN, height - position // columns * cell
         bottom = top - _TOP - plot[1]
@@ -82,17 +78,9 @@ def draw_chart(chart: Chart, labels: Labels) -> Figure:
         figure.text((left + indent) / width, (top - _TOP + 0.07) / height, panel.title, size=TITLE)
         _frame(axes, x, y, plot)
         _draw_marks(axes, panel.marks, names, y, plot)
-        handles = [_draw_line(axes, line, x, y) for line in panel.lines]
+        handles = [_draw_line(axes, line, x, y, chart.steps) for line in panel.lines]
         legend.draw(axes, handles, plot)
-    return figure
-
-
-def _footer(chart: Chart) -> list[str]:
-    return wrapped(" ".join(chart.footer), COLUMN * _grid(chart)[1] - 3 * _EDGE)
-
-
-def _footer_height(footer: list[str]) -> float:
-    return LINE * len(footer) + 2 * _EDGE
+    return Drawing(figure, chart.caption)
 
 
 class _Legend(NamedTuple):
@@ -170,10 +158,12 @@ def _rule(ruler: Ruler, scale: _Scale, most: int) -> None:
     ruler.set_label_text(scale.axis.label)
 
 
-def _draw_line(axes: Axes, line: Line, x: _Scale, y: _Scale) -> Line2D:
-    colour, marker = COLOURS[line.style % len(COLOURS)], _MARKERS[line.style % len(_MARKERS)]
+def _draw_line(axes: Axes, line: Line, x: _Scale, y: _Scale, steps: bool) -> Line2D:
+    colour, marker = line.style
     across, low, high = x.place(line.x), y.place(line.low), y.place(line.high)
-    axes.fill_between(across, low, high, color=colour, alpha=0.13, linewidth=0)
+    axes.fill_between(
+        across, low, high, color=colour, alpha=0.13, linewidth=0, step="post" if steps else None
+    )
     # A band needs two points in a row.
     known = np.pad(np.isfinite(low), 1)
     if (alone := known[1:-1] & ~known[:-2] & ~known[2:]).any():
@@ -182,9 +172,9 @@ def _draw_line(axes: Axes, line: Line, x: _Scale, y: _Scale) -> Line2D:
         seasons, values = map(list, zip(*line.runs, strict=True))
         axes.plot(x.place(seasons), y.place(values), ".", color=colour, ms=3.6, mew=0, alpha=0.55)
     # Hollow markers let lines that coincide show through each other.
-    return axes.plot(across, y.place(line.y), color=colour, marker=marker, ms=3.4, mfc="none", mew=0.7, lw=1)[
-        0
-    ]
+    (drawn,) = axes.plot(across, y.place(line.y), c=colour, marker=marker, ms=3.4, mfc="none", mew=0.7, lw=1)
+    drawn.set_drawstyle("steps-post" if steps else "default")
+    return drawn
 
 
 def _draw_marks(

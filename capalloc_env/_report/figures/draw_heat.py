@@ -1,16 +1,16 @@
 """Drawing a table as a heat map. Every cell shows its number, so that colour is never the only sign."""
 
 import math
+from functools import cache
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import to_hex, to_rgb
-from matplotlib.figure import Figure
+from matplotlib.colors import Colormap, to_hex, to_rgb
 
 from ..._model.checks import Floats
 from ..tables.markup import Cell, Table
-from .canvas import ACCENT, COLUMN, GREY, LINE, PAGE, SMALL, TITLE, Labels, new_figure, widest, wrapped
+from .canvas import ACCENT, COLUMN, PAGE, SMALL, Drawing, Labels, new_figure, widest
 
 # In inches.
 _ROW, _MARGIN, _PADDING, _WIDEST_CELL = 0.155, 0.05, 0.05, 0.7
@@ -22,10 +22,16 @@ def colour(table: Table, cell: Cell) -> str:
     if cell.shade is None or table.colours is None:
         return "#ffffff"
     (low, high), shade = _LIGHT_PARTS[table.colours], min(max(cell.shade, 0), 1)
-    return to_hex(colormaps[table.colours](low + (high - low) * shade))
+    return to_hex(_scale(table.colours)(low + (high - low) * shade))
 
 
-def draw_heat(table: Table, title: str, labels: Labels) -> Figure:
+@cache
+def _scale(name: str) -> Colormap:
+    """Matplotlib would copy it, and work it out again, for every cell."""
+    return colormaps[name]
+
+
+def draw_heat(table: Table, labels: Labels) -> Drawing:
     """One or two columns of a paper wide. Columns that do not fit go into further blocks below."""
     headers = [labels(cell.text) for cell in table.headers[1:]]
     left = widest(labels(row[0].text) for row in table.rows) + 2 * _PADDING
@@ -44,9 +50,7 @@ def draw_heat(table: Table, title: str, labels: Labels) -> Figure:
     figure = new_figure(width, width)
     axes = figure.add_axes((0, 0, 1, 1), xlim=(-_MARGIN, width - _MARGIN))
     axes.set_axis_off()
-    titles = wrapped(title, room, TITLE)
-    axes.text(0, 0, "\n".join(titles), va="top", size=TITLE)
-    depth = 1.2 * LINE * len(titles)
+    depth = -_PADDING
     for block in blocks:
         depth += _PADDING + (widest(headers[block]) + _PADDING if upright else _ROW)
         edges = left + np.cumsum([0, *steps[block]])
@@ -55,12 +59,9 @@ def draw_heat(table: Table, title: str, labels: Labels) -> Figure:
                 middle, depth - 0.03, header, rotation=90 * upright, ha="center", va="bottom", size=SMALL
             )
         depth = _draw_rows(axes, table, block, edges, depth, labels) + _PADDING
-    caption = wrapped(table.caption, room - _MARGIN)
-    axes.text(0, depth + _PADDING, "\n".join(caption), va="top", size=SMALL, color=GREY)
-    depth += _PADDING + LINE * len(caption)
     axes.set_ylim(depth + _MARGIN, -_MARGIN)
     figure.set_figheight(depth + 2 * _MARGIN)
-    return figure
+    return Drawing(figure, table.caption)
 
 
 def _blocks(steps: list[float], room: float) -> list[slice]:

@@ -11,13 +11,12 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..._markets.control import Opening, Protecting, spread
 from ..policies.behaviour import Behaviour, Behaviours
 from ..wording import count, digits
-from .canvas import COLOURS, GREY, INK, LINE, PAGE, SMALL, TITLE, Labels, new_figure, widest, wrapped
+from .canvas import COLOURS, GREY, INK, LINE, PAGE, SMALL, Drawing, Labels, new_figure, widest, wrapped
 
 _ACROSS, _MOST_POLICIES, _MOST_KEYS = 4, 12, 12
 _USUAL = (0.005, 0.995)
@@ -52,7 +51,7 @@ class _Design(NamedTuple):
     caption: str
 
 
-def draw_policies(behaviours: Behaviours, names: Sequence[str], title: str, labels: Labels) -> Figure:
+def draw_policies(behaviours: Behaviours, names: Sequence[str], labels: Labels) -> Drawing:
     """The optimum first, and then the policies with these names."""
     design = _DESIGNS[type(behaviours.control)](behaviours, labels)
     shown = [("The optimum", behaviours.optimum)]
@@ -70,8 +69,7 @@ def draw_policies(behaviours: Behaviours, names: Sequence[str], title: str, labe
     figure = new_figure(PAGE, PAGE)
     axes = figure.add_axes((0, 0, 1, 1))
     axes.set_axis_off()
-    axes.text(0, 0, title, va="top", size=TITLE)
-    depth = _draw_keys(axes, design.keys, 2 * LINE, room)
+    depth = _draw_keys(axes, design.keys, _MARGIN, room)
     for first in range(0, len(tiles), across):
         row = tiles[first : first + across]
         titles = [
@@ -84,12 +82,10 @@ def draw_policies(behaviours: Behaviours, names: Sequence[str], title: str, labe
             draw(axes, tile, behaviour)
             _draw_frame(axes, tile, design, first=not column, last=first + column + across >= len(tiles))
         depth += _HEIGHT + (2.4 * LINE if first + across < len(tiles) < first + 2 * across else _MARGIN)
-    lines = wrapped(caption, room - _MARGIN)
-    axes.text(0, depth + 2.6 * LINE, "\n".join(lines), va="top", size=SMALL, color=GREY)
-    depth += LINE * (2.6 + len(lines))
+    depth += 2.2 * LINE
     axes.set(xlim=(-_MARGIN, PAGE - _MARGIN), ylim=(depth + _MARGIN, -_MARGIN), aspect="auto")
     figure.set_figheight(depth + 2 * _MARGIN)
-    return figure
+    return Drawing(figure, caption)
 
 
 def _as_class(name: str) -> str:

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
+from operator import itemgetter
 from os import PathLike
 from pathlib import Path
 
@@ -13,12 +15,14 @@ from .. import wording
 from ..figures import canvas
 from ..figures.charts import Charts
 from ..figures.draw_heat import colour
-from ..statistics.comparison import Comparison
+from ..statistics.comparison import Comparison, compare_field
 from ..statistics.entrants import Field, Record
 from ..tables import exports, score_tables
 from . import saving
 from .parts import PageParts
 from .scenario_section import ScenarioSections
+
+_RIVALS_IN_DETAIL = 3
 
 
 def write_report(
@@ -30,6 +34,7 @@ def write_report(
     saving.check_place(place)
     cabins = (cabin_of(field.problem(name)) for name in field.results.problems)
     names = [name for cabin in cabins for name in (*cabin.names, *cabin.conditions)]
+    names += [name for each in field.optima for name in wording.level_names(field.problem(each))]
     labels = canvas.Labels([*(each.name for each in field.entrants), *field.problems, *names])
     page_parts = PageParts(labels, with_files=not saving.is_page(place))
     with canvas.styled(labels):
@@ -42,22 +47,22 @@ def write_report(
 
 
 def _page(field: Field, comparison: Comparison, charts: Charts, page_parts: PageParts) -> bytes:
-    details = ScenarioSections(field, comparison, charts, page_parts)
+    details = _sections(field, comparison, charts, page_parts)
     # A calendar has no final policy, and so no learning curve: its section shows the loss over time.
     parts: Record = dict.fromkeys(("learning", "regret", "final", "costs", "profiles"))
     if not field.on_calendars:
         parts = {
-            "learning": page_parts.chart("learning-curves", charts.learning()),
-            "regret": page_parts.chart("regret", charts.regret()),
+            "learning": page_parts.chart("learning-curves", "Learning curves", charts.learning()),
+            "regret": page_parts.chart("regret", "Regret", charts.regret()),
             "final": page_parts.table("final-scores", score_tables.final_scores(comparison)),
             "costs": page_parts.table("costs", score_tables.costs(comparison)),
-            "profiles": page_parts.chart("profiles", charts.profiles()),
+            "profiles": page_parts.chart("profiles", "Performance profiles", charts.profiles()),
         }
     parts |= {
         "leaderboard": page_parts.table("leaderboard", score_tables.leaderboard(comparison)),
         "heat": page_parts.table("scenarios", score_tables.scenarios(field, comparison), "Loss by scenario"),
         "pairs": page_parts.table("pairs", score_tables.pairs(comparison), "Who beats whom"),
-        "details": [details.section(number, name) for number, name in enumerate(field.problems, 1)],
+        "details": [details.section(number, name) for number, name in enumerate(details.problems, 1)],
         "unfinished": _by_reason(comparison["unfinished"]),
     }
     if page_parts.with_files:
@@ -68,6 +73,23 @@ def _page(field: Field, comparison: Comparison, charts: Charts, page_parts: Page
         **_provenance(field),
     }
     return _render(comparison | parts | about)
+
+
+def _sections(
+    field: Field, comparison: Comparison, charts: Charts, page_parts: PageParts
+) -> ScenarioSections:
+    """Of the published learners, only the best that saw the same as one of the user's are gone into."""
+    rows = comparison["leaderboard"]
+    views = {row["sees"] for row in rows if not row["published"]}
+    if charts.together or not views or not any(row["published"] for row in rows):
+        return ScenarioSections(field, comparison, charts, page_parts)
+    names = {row["learner"] for row in rows if not row["published"]}
+    for view in views:
+        rivals = [row for row in rows if row["published"] and row["sees"] == view and row["regret_rank"]]
+        names |= {row["learner"] for row in sorted(rivals, key=itemgetter("regret_rank"))[:_RIVALS_IN_DETAIL]}
+    field = Field(replace(field.results, runs=[run for run in field.results.runs if run.learner in names]))
+    comparison = compare_field(field)
+    return ScenarioSections(field, comparison, Charts(field, comparison, page_parts.labels), page_parts)
 
 
 def _by_reason(unfinished: list[Record]) -> list[Record]:

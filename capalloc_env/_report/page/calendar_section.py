@@ -28,26 +28,19 @@ def over_time(
     # Accepting everyone has no levels to show, and its loss would flatten the others'.
     yardsticks = {each.name for each in field.entrants if each.is_yardstick}
     rivals = [run for run in runs if run.learner not in yardsticks] or runs
-    best, shown, parts = best_levels(calendar, len(optima)), rivals[:MOST_DRAWN] if drawn else [], []
+    best, shown = best_levels(calendar, len(optima)), rivals[:MOST_DRAWN] if drawn else []
+    labels, learners, parts = page_parts.labels, [run.learner for run in shown], {}
     if shown:
-        labels, learners = page_parts.labels, wording.listed([run.learner for run in shown])
-        own = {run.learner: losses[run.learner] for run in shown}
-        figure = draw_losses(own, optima, f"Loss over time on {labels(name)}", labels)
-        parts.append(
-            ("What they lose", page_parts.picture(f"over-time-{stem}", figure, f"Loss over time: {learners}"))
+        drawing = draw_losses({learner: losses[learner] for learner in learners}, optima, labels)
+        title = f"Loss over time on {name}"
+        parts["What they lose"] = page_parts.picture(f"over-time-{stem}", title, drawing, learners)
+    if shown and best.size:
+        levels = {run.learner: np.array(run.levels) for run in shown}
+        drawing = draw_levels(
+            levels, best, wording.level_names(calendar.problem, labels), calendar.dates, labels
         )
-        if best.size:
-            own, names = (
-                {run.learner: np.array(run.levels) for run in shown},
-                wording.level_names(calendar.problem, labels),
-            )
-            figure = draw_levels(own, best, names, calendar.dates, f"Levels on {labels(name)}", labels)
-            parts.append(
-                (
-                    "What they protect",
-                    page_parts.picture(f"levels-{stem}", figure, f"Levels over time: {learners}"),
-                )
-            )
+        title = f"Levels on {name}"
+        parts["What they protect"] = page_parts.picture(f"levels-{stem}", title, drawing, learners)
     remark = f"{wording.count(len(optima), 'season')}. " + wording.HINDSIGHT * calendar.is_replay
     if len(shown) < len(rivals):
         remark += f" {wording.count(len(rivals) - len(shown), 'learner')} not drawn."

@@ -2,9 +2,9 @@
 
 import base64
 
-from matplotlib.figure import Figure
 from PIL.Image import Image
 
+from ..._files.text import printable
 from ..figures import canvas
 from ..figures.charts import Chart
 from ..figures.draw_chart import draw_chart, panel_boxes
@@ -12,6 +12,7 @@ from ..figures.draw_heat import draw_heat
 from ..statistics.entrants import Record
 from ..tables import exports
 from ..tables.markup import Table
+from ..wording import listed
 
 _MOST_CELLS_DRAWN = 2500
 
@@ -22,35 +23,37 @@ class PageParts:
         self.files: dict[str, bytes] = {}
 
     def table(self, name: str, table: Table, title: str | None = None) -> Record | None:
-        """With a title, it is also drawn as a figure."""
+        """With a title for its caption, it is also drawn as a figure."""
         if not table.rows:
             return None
         if self.with_files:
             self.files |= exports.table_files(name, table)
             if title and len(table.rows) * len(table.headers) <= _MOST_CELLS_DRAWN:
-                self._keep(name, draw_heat(table, title, self.labels))
+                self._keep(name, title, draw_heat(table, self.labels))
         return {"name": name, "table": table}
 
-    def chart(self, name: str, chart: Chart) -> Record | None:
+    def chart(self, name: str, title: str, chart: Chart) -> Record | None:
         """The page gets the panels as separate pictures, which stack on a narrow screen."""
         if not chart.panels:
             return None
-        image = self._keep(name, figure := draw_chart(chart, self.labels))
+        image = self._keep(name, title, drawing := draw_chart(chart, self.labels))
         panels = []
-        for box, (title, lines, _) in zip(panel_boxes(figure, chart), chart.panels, strict=True):
+        for box, (panel, lines, _) in zip(panel_boxes(drawing.figure, chart), chart.panels, strict=True):
             names = ", ".join(line.name for line in lines)
-            alt = f"{chart.y.label}, by {chart.x.label.lower()}. {title or 'Learners'}: {names}"
+            alt = f"{chart.y.label}, by {chart.x.label.lower()}. {panel or 'Learners'}: {names}"
             panels.append(_inline(image.crop(box), alt))
-        return {"name": name, "panels": panels, "footer": chart.footer}
+        return {"name": name, "panels": panels, "caption": chart.caption}
 
-    def picture(self, name: str, figure: Figure, alt: str) -> Record:
-        return {"name": name} | _inline(self._keep(name, figure), alt)
+    def picture(self, name: str, title: str, drawing: canvas.Drawing, learners: list[str]) -> Record:
+        image = self._keep(name, title, drawing)
+        return {"name": name, "caption": drawing.caption} | _inline(image, f"{title}: {listed(learners)}")
 
-    def _keep(self, name: str, figure: Figure) -> Image:
-        image = canvas.as_image(figure)
+    def _keep(self, name: str, title: str, drawing: canvas.Drawing) -> Image:
+        image = canvas.as_image(figure := drawing.figure)
         if self.with_files:
             self.files[f"figures/{name}.png"] = canvas.as_png(image, figure.dpi)
             self.files[f"figures/{name}.pdf"] = canvas.as_pdf(figure)
+            self.files[f"figures/{name}.txt"] = f"{printable(f'{title}. {drawing.caption}')}\n".encode()
         return image
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Collection
 
 from ..._model.problem import Problem, switches_of
 from .. import wording
@@ -24,6 +25,7 @@ class ScenarioSections:
 
     def __init__(self, field: Field, comparison: Comparison, charts: Charts, page_parts: PageParts) -> None:
         self._field, self._comparison, self._charts, self._page_parts = field, comparison, charts, page_parts
+        self.problems = field.problems
         self.records: dict[str, list[Record]] = defaultdict(list)
 
     def section(self, number: int, name: str) -> Record:
@@ -41,14 +43,15 @@ class ScenarioSections:
             "problem": problem,
             "market": wording.market(problem),
             "optimum": field.optima[name].expected_revenue,
-            "learning": has_own_curves and page_parts.chart(f"curves-{stem}", self._charts.learning(name)),
+            "learning": has_own_curves
+            and page_parts.chart(f"curves-{stem}", f"Learning curves on {name}", self._charts.learning(name)),
             "levels": _is_textbook(problem) and self._levels(name, stem, drawn),
         } | (self._behaviours(name, stem, drawn) if can_describe(problem) else {"remark": TOO_LARGE})
 
     def _levels(self, name: str, stem: str, drawn: bool) -> Record | None:
         self.records["levels"] += (levels := final_levels(self._field, name))
         table = score_tables.levels(self._field, self._comparison, name, levels)
-        title = f"Protection levels on {self._page_parts.labels(name)}" if drawn else None
+        title = f"Protection levels on {name}" if drawn else None
         return self._page_parts.table(f"levels-{stem}", table, title)
 
     def _behaviours(self, name: str, stem: str, drawn: bool) -> Record:
@@ -81,7 +84,7 @@ class ScenarioSections:
         parts: Record = {
             "flights": table(f"sales-{stem}", policy_tables.flights(behaviours), shown),
             "losses": table(f"losses-{stem}", policy_tables.losses(behaviours), shown, is_loss=True),
-            "remark": "Policies with memory are left out." * any(row["estimated"] for row in rows),
+            "remark": _left_out(rows, runs.keys()),
             "decisions": [],
         }
         # On a textbook problem, the table of levels has said all there is to say of policies that are levels.
@@ -96,12 +99,18 @@ class ScenarioSections:
                 table(f"decisions-{stem}" + f"-{at + 1}" * bool(condition), sheet, listed)
             )
         if drawn and (tabular or not behaviours.optimum.is_levels):
-            figure = draw_policies(
-                behaviours, tabular, f"Policies on {page_parts.labels(name)}", page_parts.labels
+            drawing = draw_policies(behaviours, tabular, page_parts.labels)
+            parts["picture"] = page_parts.picture(
+                f"policies-{stem}", f"Policies on {name}", drawing, ["the optimum", *tabular]
             )
-            alt = f"The policies of {wording.listed(['the optimum', *tabular])} on {name}"
-            parts["picture"] = page_parts.picture(f"policies-{stem}", figure, alt)
         return parts
+
+
+def _left_out(rows: list[Record], shown: Collection[str]) -> str:
+    hidden = [row for row in rows if row["learner"] not in shown]
+    kinds = ["policies with memory"] * any(row["estimated"] for row in hidden)
+    kinds += ["published policies that are tables"] * any(row["published"] for row in hidden)
+    return f"{wording.listed(kinds).capitalize()} are left out." * bool(kinds)
 
 
 def _is_textbook(problem: Problem) -> bool:

@@ -5,8 +5,9 @@ from itertools import permutations
 from typing import Any
 
 from .entrants import Entrant, Field, Record
-from .findings import findings, notes
+from .findings import findings
 from .measures import curve, duel, pace, profile, summary
+from .notes import notes
 
 Comparison = dict[str, list[Any]]
 

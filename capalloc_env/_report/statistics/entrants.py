@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import fmean
 from typing import Any
 
@@ -14,6 +15,9 @@ Record = dict[str, Any]
 
 TRACKS = ("sales", "demand", "distributions", "fares")
 """What learners may see, in the order in which they are shown. Only those in one track are rivals."""
+
+NEARLY = 0.9
+"""A learner may end a little short of its budget, as when it spends seasons in batches."""
 
 _OPTIMAL = "capalloc_env.baselines:Optimal"
 _YARDSTICKS = (_OPTIMAL, "capalloc_env.baselines:AcceptAll")
@@ -47,6 +51,16 @@ class Entrant:
     def is_unpaid(self) -> bool:
         return any(run._unpaid for run in self.runs)
 
+    @cached_property
+    def is_fixed(self) -> bool:
+        """Whether no seed could give another result: it uses no seasons, and all its seeds agree."""
+        scores = self.strata(lambda run: run.final.revenue_ratio)
+        learns = any(
+            run.spent and run.sees != "distributions" if run.losses else run.final.seasons
+            for run in self.runs
+        )
+        return not learns and all(min(stratum) == max(stratum) for stratum in scores)
+
     def on(self, problems: list[str]) -> "Entrant":
         return Entrant(self.name, {name: self.by_problem[name] for name in problems})
 
@@ -68,6 +82,7 @@ class Entrant:
             "fewest_seeds": min(seeds),
             "estimated": any(run.final.interval is not None for run in runs),
             "pretrained": runs[0].pretrained,
+            "published": runs[0].published,
         }
 
 

@@ -1,141 +1,161 @@
 """The result in plain words. A learner is compared with those that saw the same, and only as runs allow."""
 
 from ..._learning.task import VIEWS
-from ..wording import count, digits, listed, percent, seasons_had
-from .entrants import TRACKS, Field, Record
+from ..._markets.market import TIE
+from ..wording import count, digits, listed, lost, percent, seasons_had, sentences
+from .entrants import NEARLY, TRACKS, Entrant, Field, Record
+from .measures import mean_losses
 
-# A learner may end a little short of its budget, as when it spends seasons in batches.
-_NEARLY = 0.9
+# So few scenarios are each told, and so many if they disagree.
+_FEW_SCENARIOS, _MOST_TOLD = 3, 6
+_MOST_NAMED, _MOST_SPLITS = 3, 2
+# Scenarios disagree if a learner loses this much more on one than on another, and so many times as much.
+_WIDE_GAP, _WIDE_RATIO = 0.01, 3
 
 
 def findings(field: Field, leaderboard: list[Record], pairs: list[Record]) -> list[str]:
-    """A paragraph for each thing that learners may see."""
+    """Each scenario's result where that helps, and then a paragraph for each thing that learners may see."""
     if not leaderboard:
         return ["No run has finished, so there is nothing to compare."]
-    rivals = {each.name for each in field.ranked if not each.is_yardstick}
+    rivals = {each.name: each for each in field.ranked if not each.is_yardstick}
+    if not rivals:
+        return ["Only yardsticks are ranked, so there is no learner to judge."]
     duels = {(pair["learner"], pair["rival"]): pair for pair in pairs}
-    groups = (
-        [row for row in leaderboard if row["sees"] == view and row["learner"] in rivals] for view in TRACKS
-    )
-    paragraphs = [
-        " ".join([_best_of(group, field.on_calendars), *_verdicts(group, duels)]) for group in groups if group
+    rows = [row for row in leaderboard if row["learner"] in rivals]
+    tracks = [track for view in TRACKS if (track := [row for row in rows if row["sees"] == view])]
+    losses = {name: mean_losses(each) for name, each in rivals.items()}
+    disagree = any(_is_uneven(each) for each in losses.values())
+    each_told = 1 < len(field.shared) <= (_MOST_TOLD if disagree else _FEW_SCENARIOS)
+
+    def paragraph(track: list[Record], row: Record) -> str:
+        result = _result(field, row, losses[row["learner"]])
+        return " ".join([_standing(field, track, row, result), *_verdicts(track, row, duels, rivals)])
+
+    # Among published runs, it is the user's own that are news.
+    own = [row for row in rows if not row["published"]] if any(row["published"] for row in rows) else []
+    if own:
+        tracks = [track for track in tracks if any(row in own for row in track)]
+    return [
+        *(_on_scenario(name, tracks, losses, own) for name in field.shared if each_told),
+        *(paragraph(track, row) for track in tracks for row in track if row in (own or track[:1])),
     ]
-    return paragraphs or ["Only yardsticks are ranked, so there is no learner to judge."]
 
 
-def notes(field: Field, leaderboard: list[Record], unfinished: list[Record]) -> list[str]:
-    """What a reader must know so as not to be misled by the scores."""
-    apart = list(field.optima) if field.on_calendars else field.calendars
-    left_out = [name for name in field.problems if name not in (*field.shared, *apart)]
-    ranked = {each.name for each in field.ranked}
-    lacking = [
-        each.name for each in field.entrants if each.name in ranked and set(left_out) - each.by_problem.keys()
-    ]
-    failed = sorted({row["learner"] for row in unfinished if row["status"] == "failed"})
-    stopped = [row["learner"] for row in leaderboard if 0 < row["seasons"] < _NEARLY * field.horizon]
-    cases = {
-        "Not ranked, and scored only on the few scenarios that they finished: {}.": [
-            each.name for each in field.unranked if not each.is_unpaid
-        ],
-        "Not ranked, as they were to learn from the benchmark's seasons but spent none: {}.": [
-            each.name for each in field.unranked if each.is_unpaid
-        ],
-        "Scores across scenarios omit {}: a calendar and a plain problem are scored differently.": apart,
-        "On {}, demand is replayed, so the optimum is the best in hindsight, which nobody can reach.": [
-            name for name in field.calendars if field.results.problems[name].is_replay
-        ],
-        "Trained beforehand, on other seasons than these: {}.": [
-            row["learner"] for row in leaderboard if row["pretrained"]
-        ],
-        "Runs of {} failed. Scores count finished runs alone, which may flatter.": failed,
-        "One seed gives no interval, so there is none for {}.": [
-            row["learner"] for row in leaderboard if row["fewest_seeds"] == 1
-        ],
-        "Gap closed omits {}, where accepting everyone is optimal.": sorted(field.gapless),
-        "~ marks scores estimated by simulation, because the policy has memory: {}.": [
-            row["learner"] for row in leaderboard if row["estimated"]
-        ],
-        "With a smaller budget, {} stopped learning sooner, which may add to regret.": stopped,
-    }
-    omitted = f"Scores across scenarios omit {listed(left_out)}, which {listed(lacking)} did not finish."
-    return [omitted] * bool(left_out) + _sentences(cases) + _simulation_margin(field) + _warnings(field)
+def _is_uneven(losses: dict[str, float]) -> bool:
+    least, most = min(losses.values()), max(losses.values())
+    return most > max(least + _WIDE_GAP, _WIDE_RATIO * least)
 
 
-def _warnings(field: Field) -> list[str]:
-    runs = (run for run in field.results.runs if not run._unpaid)
-    return sorted({f"Of {run.learner}: {warning}." for run in runs for warning in run.warnings})
+def _on_scenario(
+    name: str, tracks: list[list[Record]], losses: dict[str, dict[str, float]], own: list[Record]
+) -> str:
+    """A sentence for each track, which names its best, its worst and the user's own."""
+    parts: list[str] = []
+    for track in tracks:
+        ordered = sorted(track, key=lambda row: losses[row["learner"]][name])
+        named = [row for row in ordered if row in (*ordered[:_MOST_NAMED], *own, ordered[-1])]
+        (leader, least), *rest = ((row["learner"], _lost(row, losses[row["learner"]][name])) for row in named)
+        first = f"{leader} lost {least}" + " of the optimal revenue on average" * (not parts)
+        between = f", with {len(track) - len(named)} more between" * (len(named) < len(track))
+        parts.append(f"seeing {_view(track)}, {listed([first, *map(' '.join, rest)])}{between}.")
+    return " ".join([f"On {name}, {parts[0]}", *(f"S{part[1:]}" for part in parts[1:])])
 
 
-def _simulation_margin(field: Field) -> list[str]:
-    limits = [run.final.interval for each in field.entrants for run in each.runs if run.final.interval]
-    if not limits:
-        return []
-    margin = digits(max(high - low for low, high in limits) / 2, 2)
-    return [f"The 95% margin of a simulated run's revenue ratio is at most ±{margin}."]
+def _lost(row: Record, loss: float) -> str:
+    return f"{'about ' * row['estimated']}{lost(loss)}%".replace("<", "under ")
 
 
-def _sentences(cases: dict[str, list[str]]) -> list[str]:
-    return [sentence.format(listed(names)) for sentence, names in cases.items() if names]
+def _view(track: list[Record]) -> str:
+    return VIEWS[track[0]["sees"]].replace("its", "their" if len(track) > 1 else "its")
 
 
-def _best_of(group: list[Record], on_calendars: bool) -> str:
-    best, view = group[0], VIEWS[group[0]["sees"]]
-    loss = 1 - best["revenue_ratio"]
-    about = "about " if best["estimated"] else ""
-    result = f"fell {about}{digits(100 * loss, 2)}% short of" if loss > 0 else f"{about}matched"
-    result = f"the middle half of its runs {result} the optimal revenue"
-    if best["seasons"]:
-        result = f"{'over' if on_calendars else 'after'} {seasons_had(best)} {result}"
-    if len(group) == 1:
-        return f"Only {best['learner']} saw {view}, so it is compared with no other: {result}."
-    place = "shared the highest score" if group[1]["rank"] == best["rank"] else "scored highest"
-    learnt = any(row["seasons"] for row in group) and not on_calendars
-    fastest = f"{_least_regret(group)} At the end, " if learnt else ""
-    view = view.replace("its", "their")
-    return f"Of the {len(group)} learners that saw {view}, {fastest}{best['learner']} {place}: {result}."
+def _result(field: Field, row: Record, losses: dict[str, float]) -> str:
+    """No pooled figure stands for scenarios that are far apart."""
+    when = f"{'Over' if field.on_calendars else 'After'} {seasons_had(row)} it" if row["seasons"] else "It"
+    if not row["worst_loss"]:
+        return f"{when} {'about ' * row['estimated']}matched the optimal revenue."
+    if _is_uneven(losses):
+        best = min(losses, key=losses.__getitem__)
+        least, most = (f"{_lost(row, losses[name])} on {name}" for name in (best, row["worst_scenario"]))
+        return f"{when} lost from {least} to {most}."
+    return f"{when} lost {_lost(row, row['mean_loss'])} of the optimal revenue on average."
 
 
-def _least_regret(group: list[Record]) -> str:
-    first, second, *_ = sorted(group, key=lambda row: row["regret_rank"])
-    leaders = [row["learner"] for row in group if row["regret_rank"] == first["regret_rank"]]
-    cost = (
-        f"{digits(first['horizon_regret'])} seasons' worth of revenue in {count(first['horizon'], 'season')}"
-    )
+def _standing(field: Field, track: list[Record], row: Record, result: str) -> str:
+    name, group = row["learner"], f"{len(track)} learners that saw {_view(track)}"
+    if len(track) == 1:
+        return f"Only {name} saw {_view(track)}, so it is compared with no other. {result}"
+    learnt = any(each["seasons"] for each in track) and not field.on_calendars
+    if row is not track[0]:
+        regret = f" by regret, with {_regret(row)}" * learnt
+        return f"Of the {group}, {name} is number {row['regret_rank']}{regret}. {result}"
+    place = "shared the highest score" if track[1]["rank"] == row["rank"] else "scored highest"
+    fastest = f"{_least_regret(track)} At the end, " if learnt else ""
+    return f"Of the {group}, {fastest}{name} {place}. {result}"
+
+
+def _regret(row: Record) -> str:
+    return f"{digits(row['horizon_regret'])} seasons' worth of revenue in {count(row['horizon'], 'season')}"
+
+
+def _least_regret(track: list[Record]) -> str:
+    first, second, *_ = sorted(track, key=lambda row: row["regret_rank"])
+    leaders = [row["learner"] for row in track if row["regret_rank"] == first["regret_rank"]]
     if len(leaders) > 1:
-        return f"{listed(leaders)} shared the least regret: {cost}."
+        return f"{listed(leaders)} shared the least regret: {_regret(first)}."
     high, low = first["horizon_regret_high"], second["horizon_regret_low"]
     doubt = "" if None in (high, low) or high < low else ", though their intervals overlap"
     rival = f"{digits(second['horizon_regret'])} for {second['learner']}"
-    return f"{first['learner']} had the least regret: {cost}, against {rival}{doubt}."
+    return f"{first['learner']} had the least regret: {_regret(first)}, against {rival}{doubt}."
 
 
-def _verdicts(group: list[Record], duels: dict[tuple[str, str], Record]) -> list[str]:
+def _verdicts(
+    track: list[Record], row: Record, duels: dict[tuple[str, str], Record], entrants: dict[str, Entrant]
+) -> list[str]:
     """One learner beats another only if the interval of its chance to win lies above a half."""
-    best, others = group[0], {row["learner"]: row for row in group[1:]}
-    beaten, better, close, untested = [], [], [], []
+    learner, others = row["learner"], {each["learner"]: each for each in track if each is not row}
+    beaten, better, same, close, untested, split = [], [], [], [], [], {}
     for name in others:
-        pair = duels.get((best["learner"], name))
+        pair = duels.get((learner, name))
         if pair is None or pair["probability_low"] is None:
             untested.append(name)
+        elif not pair["wins"] + pair["losses"]:
+            same.append(name)
         elif pair["probability_low"] > 0.5:
-            beaten.append(name)
+            beaten.append(pair)
         elif pair["probability_high"] < 0.5:
             better.append(name)
+        elif sweeps := _clean_sweeps(entrants[learner], entrants[name]):
+            split[name] = f"Against {name} it {sweeps}, but the runs as a whole prove no winner."
         else:
             close.append(name)
-    sentences = [_victory([duels[best["learner"], name] for name in beaten])] if beaten else []
-    unequal = [f"{name} had {seasons_had(row)}" for name, row in others.items() if _differ(row, best)]
     cases = {
-        "Yet it lost to {} in most paired runs.": better,
+        "Nor do they against {}.": list(split)[_MOST_SPLITS:],
+        "It tied with {} in every paired run.": same,
+        "It lost to {} in most paired runs.": better,
         "These runs do not tell it apart from {}.": close,
         "Too few seeds are shared to test it against {}.": untested,
-        "This is not like for like: {}.": unequal,
+        "This is not like for like: {}.": [
+            f"{name} had {seasons_had(other)}" for name, other in others.items() if _differ(other, row)
+        ],
     }
-    return sentences + _sentences(cases)
+    return [*([_victory(beaten)] if beaten else []), *list(split.values())[:_MOST_SPLITS], *sentences(cases)]
+
+
+def _clean_sweeps(learner: Entrant, rival: Entrant) -> str:
+    """The scenarios on which one's worst run ended above the other's best."""
+
+    def swept(winner: Entrant, loser: Entrant) -> list[str]:
+        ours, theirs = (each.strata(lambda run: run.final.revenue_ratio) for each in (winner, loser))
+        scores = zip(winner.by_problem, ours, theirs, strict=True)
+        return [name for name, high, low in scores if min(high) > max(low) + TIE]
+
+    cases = {"won every run on {}": swept(learner, rival), "lost every run on {}": swept(rival, learner)}
+    return ", and ".join(sentences(cases))
 
 
 def _differ(row: Record, other: Record) -> bool:
-    return bool(min(row["seasons"], other["seasons"]) < _NEARLY * max(row["seasons"], other["seasons"]))
+    return bool(min(row["seasons"], other["seasons"]) < NEARLY * max(row["seasons"], other["seasons"]))
 
 
 def _victory(pairs: list[Record]) -> str:

@@ -15,12 +15,12 @@ from ..._model.checks import Floats
 
 Strata = Sequence[Sequence[float]]
 
-_TAIL = 0.025
+_TAIL, _ROUNDING = 0.025, 1e-12
 _MOST_RESAMPLES, _FEWEST_RESAMPLES, _CELLS = 2000, 200, 200_000
 
 
 class Estimate(NamedTuple):
-    """The limits are None where a scenario has one seed."""
+    """The limits are None where a scenario has one seed, or where too many runs tie to give any."""
 
     value: float
     low: float | None = None
@@ -38,12 +38,14 @@ def weights_of(strata: Strata) -> Floats:
     return np.repeat(1 / (sizes * len(sizes)), sizes)
 
 
-def iqm(strata: Strata) -> Estimate:
+def iqm(strata: Strata, *, certain: bool = False) -> Estimate:
     """The interquartile mean ± t × its stratified bootstrap error.
 
     With equal seeds it is `scipy.stats.trim_mean(values, 0.25)`, as in rliable. The percentile bootstrap is
     too narrow for few seeds, in two ways. Its variance is short by (n − 1)/n, so n − 1 seeds are drawn in
     place of n (Rao and Wu). And it takes that variance as known, so Student's t replaces its percentiles.
+
+    Runs that tie cannot show a rare miss. So where most do there is no interval, unless it is `certain`.
     """
     values = np.concatenate(strata, dtype=float)
     sizes = tuple(len(stratum) for stratum in strata)
@@ -52,21 +54,22 @@ def iqm(strata: Strata) -> Estimate:
     value = float(np.clip(_trimmed_mean(ordered, weights, cut), ordered[0], ordered[-1]))
     if min(sizes) < 2:
         return Estimate(value)
-    if all(min(stratum) == max(stratum) for stratum in strata):
-        return Estimate(value, value, value)
     error = _trimmed_mean(ordered, _resampled_weights(sizes)[:, order], cut).std()
+    most_tie = 2 * np.unique(values, return_counts=True)[1].max() > len(values)
+    if most_tie or error <= _ROUNDING * abs(value) or all(min(each) == max(each) for each in strata):
+        return Estimate(value, value, value) if certain else Estimate(value)
     kept = ordered[_kept_weights(weights, cut) > 1e-12]
     margin = float(special.stdtrit(_freedom(strata, kept[0], kept[-1]), 1 - _TAIL) * error)
     return Estimate(value, value - margin, value + margin)
 
 
-def iqm_of_losses(strata: Strata) -> Estimate:
+def iqm_of_losses(strata: Strata, *, certain: bool = False) -> Estimate:
     """`iqm` for distances from the optimum, which cannot be negative and have a long upper tail.
 
     A loss is about a sum of squared errors, whose cube root is close to normal (Wilson and Hilferty). So the
     interval is made symmetric in the cube root.
     """
-    value, low, high = iqm(strata)
+    value, low, high = iqm(strata, certain=certain)
     if low is None or high is None:
         return Estimate(value)
     # A loss from simulation may be negative, and then is mostly normal noise.

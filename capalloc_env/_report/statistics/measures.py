@@ -4,6 +4,8 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from functools import partial
+from itertools import takewhile
+from statistics import fmean
 
 import numpy as np
 
@@ -21,25 +23,42 @@ _TOLERANCES = [float(f"{digit}e{power}") for power in range(-6, 6) for digit in 
 def summary(field: Field, entrant: Entrant) -> Record:
     """The final policies' scores, and what it took to get them."""
     gaps = entrant.strata(lambda run: None if (gap := run.final.gap_closed) is None else _short_of_one(gap))
-    regret = iqm(entrant.strata(lambda run: field.in_seasons(run, run.final.regret)))
+    regret = _regret(field, entrant, lambda run: run.final)
     return (
         entrant.describe()
         | _columns("revenue_ratio", _loss(field, entrant, lambda run: run.final).complement())
-        | _columns("gap_closed", iqm_of_losses(gaps).complement() if gaps else None)
+        | _columns("gap_closed", iqm_of_losses(gaps, certain=entrant.is_fixed).complement() if gaps else None)
         | _seasons_to_close(entrant, 90)
         | _seasons_to_close(entrant, 99)
         | _columns("regret", regret if entrant.seasons else None)
         | {"seconds": _median(entrant.strata(lambda run: run.final.seconds))}
+        | _tails(entrant)
     )
 
 
 def pace(field: Field, entrant: Entrant) -> Record:
     """How fast it learnt, in terms that are the same whatever its budget."""
+    regrets = entrant.strata(partial(_regret_to_horizon, field))
     return (
         {"horizon": field.horizon}
-        | _columns("horizon_regret", iqm(entrant.strata(partial(_regret_to_horizon, field))))
+        | _columns("horizon_regret", iqm(regrets, certain=entrant.is_fixed))
+        | {"mean_horizon_regret": fmean(map(fmean, regrets))}
         | {f"loss_after_{seasons}": _loss_after(field, entrant, seasons) for seasons in MILESTONES}
+        | {"untrained_until": _untrained_until(entrant)}
     )
+
+
+def mean_losses(entrant: Entrant) -> dict[str, float]:
+    """By scenario, over all seeds."""
+    losses = entrant.strata(lambda run: _short_of_one(run.final.revenue_ratio))
+    return dict(zip(entrant.by_problem, map(fmean, losses), strict=True))
+
+
+def _tails(entrant: Entrant) -> Record:
+    """What the interquartile mean leaves out."""
+    losses = mean_losses(entrant)
+    worst = max(losses, key=losses.__getitem__)
+    return {"mean_loss": fmean(losses.values()), "worst_loss": losses[worst], "worst_scenario": worst}
 
 
 def curve(field: Field, entrant: Entrant) -> list[Record]:
@@ -47,11 +66,10 @@ def curve(field: Field, entrant: Entrant) -> list[Record]:
 
     def point(seasons: int) -> Record:
         latest = partial(_latest, seasons)
-        regret = iqm(entrant.strata(lambda run: field.in_seasons(run, latest(run).regret)))
         return (
             {"learner": entrant.name, "sees": entrant.runs[0].sees, "seasons": seasons}
             | _columns("loss", _loss(field, entrant, latest))
-            | _columns("regret", regret)
+            | _columns("regret", _regret(field, entrant, latest))
         )
 
     return [point(seasons) for seasons in _curve_seasons(entrant.runs)]
@@ -71,7 +89,7 @@ def profile(field: Field, entrant: Entrant) -> list[Record]:
     limits = _TOLERANCES[: bisect_left(_TOLERANCES, max(worst, 1)) + 1]
     losses = entrant.strata(lambda run: _short_of_one(run.final.revenue_ratio))
     about = {"learner": entrant.name, "sees": entrant.runs[0].sees, "seasons": entrant.seasons}
-    certain = _is_fixed(entrant)
+    certain = entrant.is_fixed
 
     def within(tolerance: float) -> Estimate:
         return share([[loss <= tolerance + TIE for loss in stratum] for stratum in losses], certain=certain)
@@ -99,7 +117,7 @@ def duel(learner: Entrant, rival: Entrant) -> Record | None:
         "rival": rival.name,
         "rival_sees": rival.runs[0].sees,
         "rival_seasons": rival.seasons,
-        **_columns("probability", share(outcomes, certain=_is_fixed(learner) and _is_fixed(rival))),
+        **_columns("probability", share(outcomes, certain=learner.is_fixed and rival.is_fixed)),
         "wins": every.count(1),
         "ties": every.count(0.5),
         "losses": every.count(0),
@@ -118,11 +136,28 @@ def _short_of_one(score: float) -> float:
 
 def _loss(field: Field, entrant: Entrant, checkpoint: Callable[[Run], Checkpoint]) -> Estimate:
     losses = entrant.strata(lambda run: _short_of_one(checkpoint(run).revenue_ratio))
-    loss = iqm_of_losses(losses)
+    loss = iqm_of_losses(losses, certain=entrant.is_fixed)
     # Only by paying for passengers denied can a policy lose more than everything.
     if loss.high is None or any(field.problem(name).overbooking for name in entrant.by_problem):
         return loss
     return loss._replace(high=min(loss.high, 1.0))
+
+
+def _regret(field: Field, entrant: Entrant, checkpoint: Callable[[Run], Checkpoint]) -> Estimate:
+    regrets = entrant.strata(lambda run: field.in_seasons(run, checkpoint(run).regret))
+    return iqm(regrets, certain=entrant.is_fixed)
+
+
+def _untrained_until(entrant: Entrant) -> int | None:
+    """The last checkpoint at which every run still had its first policy, if it learnt afterwards."""
+
+    def unchanged_until(points: list[Checkpoint]) -> int:
+        same = takewhile(lambda each: each.revenue_ratio == points[0].revenue_ratio, points[1:])
+        return max((each.seasons for each in same), default=0)
+
+    until = min(unchanged_until(run.checkpoints) for run in entrant.runs)
+    before, after = (fmean(1 - run.checkpoints[at].revenue_ratio for run in entrant.runs) for at in (0, -1))
+    return until if until and after < before / 2 else None
 
 
 def _loss_after(field: Field, entrant: Entrant, seasons: int) -> float | None:
@@ -139,15 +174,6 @@ def _regret_to_horizon(field: Field, run: Run) -> float:
     """A run that stops sooner, or spends no seasons, sells the rest under its final policy."""
     rest = 0 if run.losses else max(field.horizon - run.final.seasons, 0)
     return field.in_seasons(run, run.final.regret) + rest * _short_of_one(run.final.revenue_ratio)
-
-
-def _is_fixed(entrant: Entrant) -> bool:
-    """Whether no seed could give another result: it uses no seasons, and all its seeds agree."""
-    scores = entrant.strata(lambda run: run.final.revenue_ratio)
-    learns = any(
-        run.spent and run.sees != "distributions" if run.losses else run.final.seasons for run in entrant.runs
-    )
-    return not learns and all(min(stratum) == max(stratum) for stratum in scores)
 
 
 def _median(strata: Strata) -> float:

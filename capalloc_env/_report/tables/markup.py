@@ -22,6 +22,7 @@ _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "–": "--",
     "−": "$-$",
     "±": r"$\pm$",
+    "†": r"\dag{}",
     "≈": r"$\approx$",
 }
 

@@ -23,7 +23,7 @@ def decisions(behaviours: Behaviours, condition: int) -> Sheet:
 
     def header(state: State) -> str:
         about = behaviours.describe(state)
-        when = about["class"] or f"period {about['period']}"
+        when = f"from {about['class']}" if about["class"] else f"period {about['period']}"
         return f"{when}, {digits(about['left'], 8)} left"
 
     def cell(behaviour: Behaviour, state: State) -> Cell:

@@ -15,6 +15,7 @@ from ..wording import (
     digits,
     had,
     interval,
+    level_names,
     listed,
     lost,
     percent,
@@ -26,6 +27,8 @@ from ..wording import (
 from .markup import Cell, Table
 
 _LEAST_LOSS, _MOST_LOSS = 1e-5, 0.2
+YOURS, _UNTRAINED = "yours", "†"
+UNTRAINED = f"{_UNTRAINED} It has not begun to learn: every run still has its first policy, as in a warm-up."
 LOSS_ON_CALENDARS = "Loss is the share of the seasons' optimal revenue that a learner gave up on the way."
 
 
@@ -40,25 +43,32 @@ def leaderboard(comparison: Comparison) -> Table:
     milestones = [seasons for seasons in MILESTONES if seasons < horizon]
 
     def cells(row: Record) -> list[Cell]:
-        losses = [*(row[f"loss_after_{seasons}"] for seasons in milestones), 1 - row["revenue_ratio"]]
         return [
             Cell(str(row["regret_rank"] or NOTHING)),
-            _name(row),
+            _name(row, records),
             Cell(span(row, "seasons")),
             Cell(score(row, "horizon_regret", digits), interval(row, "horizon_regret", digits)),
-            *(Cell(NOTHING if loss is None else f"{'~' * row['estimated']}{lost(loss)}%") for loss in losses),
+            *(
+                Cell(_loss(row, row[f"loss_after_{n}"]) + _UNTRAINED * _is_untrained(row, n))
+                for n in milestones
+            ),
+            Cell(_loss(row, 1 - row["revenue_ratio"])),
+            *_tails(row, comparison),
         ]
 
     times = [*(f"after {seasons:,}" for seasons in milestones), "at the end"]
     headers = ["Rank", "Learner", "Seasons", "Regret", f"Loss {times[0]}", *map(str.capitalize, times[1:])]
+    headers += _tail_headers(comparison)
     caption = (
-        f"Interquartile means over {extent(comparison)}, with 95% intervals where seeds differ. Learners "
+        f"Interquartile means over {extent(comparison)}, with 95% intervals where runs differ. Learners "
         f"that saw the same are ranked by regret: the revenue given up in {count(horizon, 'season')}, in "
         "seasons' worth of optimal revenue. One that spent fewer seasons, or none, sells the rest under its "
         "final policy. Loss is the share of the optimal revenue that the policy misses after so many seasons."
-    )
+    ) + _tail_caption(comparison, "final loss")
     if any(row[f"loss_after_{seasons}"] is None for row in records for seasons in milestones):
         caption += " A dash means no policy yet, or a smaller budget."
+    if any(_is_untrained(row, seasons) for row in records for seasons in milestones):
+        caption += f" {UNTRAINED}"
     return Table(
         " ".join([caption, *comparison["notes"]]),
         [*map(Cell, headers)],
@@ -77,24 +87,49 @@ def _leaderboard_of_calendars(records: list[Record], comparison: Comparison) -> 
     rows = [
         [
             Cell(str(row["regret_rank"] or NOTHING)),
-            _name(row),
+            _name(row, records),
             Cell(span(row, "seasons")),
             loss(row),
             Cell(score(row, "gap_closed", partial(percent, decimals=0))),
+            *_tails(row, comparison),
         ]
         for row in records
     ]
     caption = (
-        f"Interquartile means over {extent(comparison)}, with 95% intervals where seeds differ. Learners "
+        f"Interquartile means over {extent(comparison)}, with 95% intervals where runs differ. Learners "
         f"that saw the same are ranked by loss. {LOSS_ON_CALENDARS} Gap closed is 0% for accepting everyone."
-    )
-    headers = [*map(Cell, ["Rank", "Learner", "Seasons", "Loss", "Gap closed"])]
+    ) + _tail_caption(comparison, "loss")
+    headers = [*map(Cell, ["Rank", "Learner", "Seasons", "Loss", "Gap closed", *_tail_headers(comparison)])]
     headings = _headings(records, lambda row: VIEWS[row["sees"]])
     return Table(" ".join([caption, *comparison["notes"]]), headers, rows, words=2, headings=headings)
 
 
-def _name(row: Record) -> Cell:
-    return Cell(row["learner"], "trained beforehand" * row["pretrained"])
+def _loss(row: Record, loss: float | None) -> str:
+    return NOTHING if loss is None else f"{'~' * row['estimated']}{lost(loss)}%"
+
+
+def _is_untrained(row: Record, seasons: int) -> bool:
+    return row[f"loss_after_{seasons}"] is not None and seasons <= (row["untrained_until"] or 0)
+
+
+def _tail_headers(comparison: Comparison) -> list[str]:
+    return ["Mean loss", "Worst scenario"][: 1 + (len(comparison["scenarios"]) > 1)]
+
+
+def _tails(row: Record, comparison: Comparison) -> list[Cell]:
+    where = row["worst_scenario"] if row["worst_loss"] else ""
+    cells = [Cell(_loss(row, row["mean_loss"])), Cell(_loss(row, row["worst_loss"]), where)]
+    return cells[: len(_tail_headers(comparison))]
+
+
+def _tail_caption(comparison: Comparison, loss: str) -> str:
+    worst = ", and the worst scenario is that with the highest mean" * (len(comparison["scenarios"]) > 1)
+    return f" The mean {loss} counts every run{worst}."
+
+
+def _name(row: Record, everyone: list[Record]) -> Cell:
+    is_own = not row["published"] and any(each["published"] for each in everyone)
+    return Cell(row["learner"], ", ".join([YOURS] * is_own + ["trained beforehand"] * row["pretrained"]))
 
 
 def final_scores(comparison: Comparison) -> Table:
@@ -111,7 +146,7 @@ def final_scores(comparison: Comparison) -> Table:
         for row in comparison["leaderboard"]
     ]
     caption = (
-        f"Interquartile means over {extent(comparison)}, with 95% intervals where seeds differ. "
+        f"Interquartile means over {extent(comparison)}, with 95% intervals where runs differ. "
         "Revenue ratio is expected revenue over the optimum's. Gap closed is 0% for accepting everyone and "
         "100% for the optimum. Seasons to close 90% and 99% of that gap are medians. This rank is by revenue "
         "ratio, whatever the learners saw."
@@ -125,7 +160,7 @@ def costs(comparison: Comparison) -> Table:
         "Learner",
         "Saw",
         "Seasons",
-        "Regret",
+        "Regret in those seasons",
         "Runs that closed 90%",
         "Runs that closed 99%",
         "Seconds",
@@ -142,9 +177,9 @@ def costs(comparison: Comparison) -> Table:
         if row["seasons"]
     ]
     caption = (
-        "Regret here is over the learner's own seasons, against the optimal policy on the same demand, in "
-        "seasons' worth of optimal revenue: its interquartile mean and 95% interval. Seconds are the median "
-        "wall time of a run, without the grading."
+        "Unlike the leaderboard's, this regret stops where the learner's own seasons end. It is in seasons' "
+        "worth of optimal revenue: the interquartile mean and its 95% interval. Seconds are the median wall "
+        "time of a run, without the grading, on the machine where it took place."
     )
     return Table(caption, [*map(Cell, headers)], rows, words=2)
 
@@ -191,7 +226,7 @@ def pairs(comparison: Comparison) -> Table:
 
 
 def levels(field: Field, comparison: Comparison, problem: str, records: list[Record]) -> Table:
-    names, capacity = field.results.problems[problem].names[:-1], field.results.problems[problem].capacity
+    names, capacity = level_names(field.problem(problem)), field.problem(problem).capacity
     control = market_of(field.problem(problem)).control
 
     def cell(record: Record) -> Cell:
@@ -200,7 +235,7 @@ def levels(field: Field, comparison: Comparison, problem: str, records: list[Rec
 
     shown = {record["learner"] for record in records}
     caption = (
-        f"Capacity held back, of {digits(capacity, 8)}, for each class and those before it in the table, in "
+        f"Capacity held back, of {digits(capacity, 8)}, for the classes that are still to book, in "
         "each learner's median run. Purple is above the optimum and orange below."
     )
     if any(record["typical"] for record in records):
@@ -264,8 +299,10 @@ def _headings(records: list[Record], saw: Callable[[Record], str]) -> dict[int, 
 def _seasons_to(row: Record, goal: int) -> Cell:
     if row[f"reached_{goal}"] is None or not row["seasons"]:
         return Cell(NOTHING)
-    seasons = row[f"seasons_to_{goal}"]
-    return Cell("not reached" if seasons is None else f"{seasons:,}")
+    seasons, share = row[f"seasons_to_{goal}"], row[f"reached_{goal}"]
+    # The median run may get there although the scenarios, taken together, do not.
+    reached = seasons is not None and row["gap_closed"] >= goal / 100
+    return Cell(f"{seasons:,}" if reached else "not reached", f"{share:.0%} of runs did" * (0 < share < 1))
 
 
 def _chance(pair: Record | None) -> Cell:
