@@ -1,14 +1,16 @@
 """Learners that expect demand to change, and forecast each season from their own sales."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from capalloc_env import InputError, Learner, Task
-from capalloc_env.learning import Floats, optimal_levels, whole
+from capalloc_env.learning import Cabin, Floats, Ints, optimal_levels, whole
 
 from ._censored import SalesCounts, normal_by_em
 from ._emsr import normal_emsr_b_levels
@@ -63,36 +65,58 @@ class ForecastDP(Learner):
     sees = "sales"
 
     def learn(self, task: Task) -> Iterator[list[float]]:
-        cabin, (regressors, prior_sds) = task.cabin, _regressors(task)
-        # No level depends on the demand of the class that books first.
-        later = max(cabin.classes - 1, 1)
-        model = DriftingRegression(np.full(later, cabin.points / cabin.classes), prior_sds)
-
-        def levels(season: int) -> list[float]:
-            pmfs = model.forecast(regressors[min(season, len(regressors) - 1)], cabin.points)
-            return cabin.to_units(optimal_levels(cabin.fares, [*pmfs, pmfs[0]][: cabin.classes]))
-
+        cabin, (regressors, prior_sds) = task.cabin, _regressors(task.dates, task.features)
+        model, last = _model(cabin, prior_sds), len(regressors) - 1
         for seasons in task.checkpoints:
             for season in range(task.used, seasons):
-                offers, sales = cabin.to_points(task.sell(levels(season)))[:, :later]
-                model.learn(regressors[min(season, len(regressors) - 1)], sales, sales == offers)
-            yield levels(seasons)
+                x = regressors[min(season, last)]
+                offers, sales = cabin.to_points(task.sell(_levels(cabin, model, x)))[:, : _later(cabin)]
+                model.learn(x, sales, sales == offers)
+            yield _levels(cabin, model, regressors[min(seasons, last)])
+
+    def forecast_sales(
+        self, cabin: Cabin, dates: Sequence[date], sales: Ints, closed: NDArray[np.bool_], start: int
+    ) -> Iterator[list[float]]:
+        """The levels for each of the `dates` from `start` on, from the sales before it, if any."""
+        regressors, prior_sds = _regressors(dates, None)
+        model, later = _model(cabin, prior_sds), _later(cabin)
+        for season, x in enumerate(regressors):
+            if season >= start:
+                yield _levels(cabin, model, x)
+            if season < len(sales):
+                model.learn(x, sales[season, :later], closed[season, :later])
+            else:
+                model.move_on()
 
 
-def _regressors(task: Task) -> tuple[Floats, Floats]:
+def _later(cabin: Cabin) -> int:
+    """No level depends on the demand of the class that books first."""
+    return max(cabin.classes - 1, 1)
+
+
+def _model(cabin: Cabin, prior_sds: Floats) -> DriftingRegression:
+    return DriftingRegression(np.full(_later(cabin), cabin.points / cabin.classes), prior_sds)
+
+
+def _levels(cabin: Cabin, model: DriftingRegression, x: Floats) -> list[float]:
+    pmfs = model.forecast(x, cabin.points)
+    return cabin.to_units(optimal_levels(cabin.fares, [*pmfs, pmfs[0]][: cabin.classes]))
+
+
+def _regressors(dates: Sequence[date] | None, features: Floats | None) -> tuple[Floats, Floats]:
     """A row for each season, or one for all; and the prior sd of each column's coefficient."""
     columns, sds = [], list[float]()
-    if task.dates:
-        days = np.array([day.toordinal() for day in task.dates])
+    if dates:
+        days = np.array([day.toordinal() for day in dates])
         columns += [(days % 7 == weekday) - 1 / 7 for weekday in range(7)]
         sds += [_WEEKDAY] * 7
         for waves, sd in enumerate(_WAVES, 1):
             columns += [wave(2 * np.pi * waves * days / 365.25) for wave in (np.sin, np.cos)]
             sds += [sd, sd]
-    for feature in [] if task.features is None else task.features.T:
+    for feature in (known := [] if features is None else list(features.T)):
         if np.ptp(feature := feature / (abs(feature).max() or 1)):
             columns.append(
                 ((feature - feature.mean()) / feature.std()).clip(-_FURTHEST_FEATURE, _FURTHEST_FEATURE)
             )
-            sds.append(_FEATURE * min(1, 2 / len(task.feature_names) ** 0.5))
+            sds.append(_FEATURE * min(1, 2 / len(known) ** 0.5))
     return np.transpose(columns) if columns else np.empty((1, 0)), np.array(sds)

@@ -74,7 +74,7 @@ class DriftingRegression:
         shrinking = gains * ((variances - narrowed) / variances**2)[..., None]
         self._covariances -= shrinking[..., None] * gains[..., None, :]
         self._weigh(peak + np.log(total * spacing / np.sqrt(variances)))
-        self._move_on()
+        self.move_on()
 
     def _log_means(self, x: Floats) -> tuple[Floats, Floats, Floats]:
         """The mean and the variance of x·θ, and its covariance with θ."""
@@ -99,7 +99,7 @@ class DriftingRegression:
         self._chances = joint / total
         self._evidence = _EVIDENCE_KEPT * self._evidence + (peak + np.log(total))[..., 0]
 
-    def _move_on(self) -> None:
+    def move_on(self) -> None:
         flows = np.swapaxes(self._chances[..., None] * self._switches, -1, -2)
         self._chances = flows.sum(axis=-1)
         shares = flows / self._chances[..., None]

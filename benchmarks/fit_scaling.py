@@ -20,6 +20,9 @@ import capalloc_env as ca
 
 FARES = {"Y": 1050, "M": 567, "B": 534, "Q": 520}
 MEANS = np.array([17, 45, 40, 34])
+BOOKINGS = {"capacity": 100}
+TOTALS = BOOKINGS | {"fares": FARES}
+STAYS = {"capacity": 400, "nights": ["weekend_nights", "week_nights"], "amount_column": "none", "ahead": 14}
 
 
 def hours(count: int) -> list[str]:
@@ -65,12 +68,30 @@ def bookings(rng: np.random.Generator, rows: int) -> Iterator[str]:
         "fare": np.round(np.array(list(FARES.values()))[classes] * rng.uniform(0.8, 1.2, rows), 2),
         "passengers": rng.integers(1, 3, rows),
     }
+    return with_other_columns(rng, columns, rows)
+
+
+def with_other_columns(rng: np.random.Generator, columns: dict[str, Any], rows: int) -> Iterator[str]:
     columns |= {f"word_{k}": rng.choice(["Web", "Agent", "No Deposit", "PRT"], rows) for k in range(12)}
     columns |= {f"number_{k}": rng.integers(2 ** (k + 1), size=rows) for k in range(12)}
     yield ",".join(columns)
     for start in range(0, rows, 10_000):
         texts = [column[start : start + 10_000].astype(str).tolist() for column in columns.values()]
         yield from (",".join(row) for row in zip(*texts, strict=True))
+
+
+def stays(rng: np.random.Generator, rows: int) -> Iterator[str]:
+    """A hotel's export of 30 columns, over 800 days. It is turned into nights, with 14 dates of levels."""
+    classes, nights = rng.choice(4, rows, p=MEANS / MEANS.sum()), rng.geometric(0.3, rows)
+    columns = {
+        "arrival_date": np.datetime64("2020-01-01") + rng.integers(800, size=rows),
+        "weekend_nights": nights // 3,
+        "week_nights": nights - nights // 3,
+        "lead_time": rng.geometric(0.02, rows),
+        "segment": np.array(list(FARES))[classes],
+        "adr": np.round(np.array(list(FARES.values()))[classes] * rng.uniform(0.8, 1.2, rows), 2),
+    }
+    return with_other_columns(rng, columns, rows)
 
 
 def write(path: Path, form: Callable[..., Iterator[str]], rows: int) -> None:
@@ -81,10 +102,10 @@ def peak_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def measure(path: Path, fares: dict[str, int] | None) -> tuple[float, float]:
+def measure(path: Path, options: dict[str, Any]) -> tuple[float, float]:
     warnings.simplefilter("ignore")
     memory, started = peak_megabytes(), time.process_time()
-    ca.fit(path, 100, fares)
+    ca.fit(path, **options)
     return time.process_time() - started, peak_megabytes() - memory
 
 
@@ -97,13 +118,17 @@ def main(sizes: list[int]) -> None:
     print(f"{'history':<10}{'rows':>11}{'file MB':>9}{'CPU s':>8}{'peak MB':>9}")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "history.csv")
-        for form in (wide, fractions, long, sales, bookings):
-            for rows in sizes:
-                # A child inherits its parent's peak, so the parent does not build the file itself.
-                in_fresh_process(write, path, form, rows)
-                seconds, memory = in_fresh_process(measure, path, None if form is bookings else FARES)
-                size = path.stat().st_size / 1e6
-                print(f"{form.__name__:<10}{rows:>11,}{size:>9.0f}{seconds:>8.2f}{memory:>9.0f}", flush=True)
+        cases = [(form, rows, TOTALS) for form in (wide, fractions, long, sales) for rows in sizes]
+        for form, rows, options in [
+            *cases,
+            *((bookings, rows, BOOKINGS) for rows in sizes),
+            (stays, 120_000, STAYS),
+        ]:
+            # A child inherits its parent's peak, so the parent does not build the file itself.
+            in_fresh_process(write, path, form, rows)
+            seconds, memory = in_fresh_process(measure, path, options)
+            size = path.stat().st_size / 1e6
+            print(f"{form.__name__:<10}{rows:>11,}{size:>9.0f}{seconds:>8.2f}{memory:>9.0f}", flush=True)
 
 
 if __name__ == "__main__":

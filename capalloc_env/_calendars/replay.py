@@ -6,11 +6,9 @@ from typing import Any
 import numpy as np
 
 from .._files.problem_file import keyword
-from .._history.history import place_on_lattice
+from .._history.lattice import NO_DATES, History, place_on_lattice
 from .._history.read import read_history
-from .._history.records import Records
-from .._history.seasons import days_of
-from .._model.checks import InputError, Ints, positive, unknown, warn
+from .._model.checks import InputError, positive, unknown, warn
 from .._model.problem import Problem, problem_in
 from .table import MAX_SCALE, Columns, check_length
 
@@ -29,9 +27,16 @@ def read_replay(
     positive(capacity, "capacity")
     for key in options.keys() - _OPTIONS:
         raise InputError(unknown("option of a replay", key, ["unit", "arrival", *_OPTIONS]))
-    records = read_history(history, fares, **options)
-    check_length(len(records.amounts))
-    past = place_on_lattice(records, capacity, unit, keyword(arrival))
+    past = place_on_lattice(read_history(history, fares, **options), capacity, unit, keyword(arrival))
+    for doubt in past.doubts:
+        warn(doubt)
+    return replay_of(past)
+
+
+def replay_of(past: History) -> tuple[Problem, Columns]:
+    check_length(len(past))
+    if past.days is None and past.undated != NO_DATES:
+        warn(f"the replay has no dates, as {past.undated}")
     if past.closed is not None and past.closed.any():
         warn(
             f"a class closed in {past.closed.any(axis=1).sum():,} of the {len(past):,} seasons. The replay "
@@ -42,17 +47,4 @@ def read_replay(
     each = 1 if amounts.max() <= MAX_SCALE else cabin.capacity
     problem = problem_in(cabin, [[each]] * cabin.classes).replace(description="A replay of a history")
     scales = np.minimum(amounts / each, MAX_SCALE)
-    return problem, Columns(scales, _days(records), (), np.empty((len(past), 0)))
-
-
-def _days(records: Records) -> Ints | None:
-    readings = days_of(records.labels)
-    if len(readings) == 1 and (np.diff(readings[0]) > 0).all():
-        return readings[0].astype(np.int64)
-    if len(readings) > 1:
-        warn(
-            "the replay has no dates, as they could have the day or the month first; write them as 2024-01-31"
-        )
-    elif readings:
-        warn("the replay has no dates, as some seasons share a day")
-    return None
+    return problem, Columns(scales, past.days, (), np.empty((len(past), 0)))

@@ -1,27 +1,37 @@
 """`capalloc fit`."""
 
-import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from .._calendars import loading
+from .._calendars.calendar import Calendar
+from .._calendars.replay import replay_of
 from .._files.problem_file import save_problem
-from .._fitting import fit as fitting
-from .._fitting.backtest import FEWEST_SEASONS, Backtest
+from .._fitting.fit import Fit, fit_with_history
 from .._model.checks import InputError
+from .fit_text import say_fit
 from .options import parse_learners
-from .terminal import JsonFlag, amount, say, say_json, say_table, tell
+from .terminal import JsonFlag, say_json, tell
 
 
 def fit(
     file: Annotated[
-        Path, typer.Argument(help="Past demand, sales or bookings: CSV, TSV or xlsx, or a zip or gz of one.")
+        Path,
+        typer.Argument(help="Past demand, sales or bookings: CSV, TSV, xlsx, JSON or Parquet, also zipped."),
     ],
     capacity: Annotated[float, typer.Option(help="How much there is to sell in one season.")],
     fares: Annotated[
         list[str] | None, typer.Option(help="As in Y=1050,M=567. Not needed if the file has them.")
+    ] = None,
+    ahead: Annotated[
+        int, typer.Option(metavar="N", help="Also give levels for each of the next N dates.")
+    ] = 0,
+    nights: Annotated[
+        list[str] | None,
+        typer.Option(help="Turns stays into nights: the column of departures, or of nights. Repeat to add."),
     ] = None,
     learner: Annotated[
         str | None, typer.Option(help="The default is empirical-dp, and kaplan-meier for sales.")
@@ -46,6 +56,9 @@ def fit(
         str | None, typer.Option(help="The column of seats or rooms, or none to count the rows.")
     ] = None,
     fare_column: Annotated[str | None, typer.Option(help="The column of fares or revenue.")] = None,
+    booked_column: Annotated[
+        str | None, typer.Option(help="The column of booking dates or lead times, or none.")
+    ] = None,
     where: Annotated[
         list[str] | None,
         typer.Option(help="Keep the rows with COLUMN=VALUE, or with COLUMN!=VALUE. Repeat for more."),
@@ -57,17 +70,26 @@ def fit(
     missing: Annotated[
         str, typer.Option(help="What an empty cell means: error, zero, or skip its season.")
     ] = "error",
+    empty_days: Annotated[
+        str | None, typer.Option(help="What a day with no booking left is: zero demand, or one to skip.")
+    ] = None,
     save: Annotated[Path | None, typer.Option(help="Write the fitted problem, as TOML or JSON.")] = None,
-    force: Annotated[bool, typer.Option("--force", help="Let --save replace a file.")] = False,
+    save_calendar: Annotated[
+        Path | None, typer.Option(help="Write the history as a calendar, on which to run bench.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Let what is saved replace a file.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Fit protection levels to your own history, with a certificate and a back-test."""
     if settings and not learner:
         raise InputError("--set needs --learner, to say whose settings they are")
-    if save:
-        _check_target(save, file, force)
+    for option, target in (("--save", save), ("--save-calendar", save_calendar)):
+        if target:
+            _check_target(option, target, file, force)
+    if save and save_calendar and save.resolve() == save_calendar.resolve():
+        raise InputError("--save and --save-calendar need different files")
     (chosen,) = parse_learners([learner], settings or [], []).values() if learner else [None]
-    result = fitting.fit(
+    result, past = fit_with_history(
         file,
         capacity,
         ",".join(fares) if fares else None,
@@ -85,7 +107,14 @@ def fit(
         fare_column=fare_column,
         where=where,
         rows=rows,
+        nights=nights,
+        booked_column=booked_column,
+        empty_days=empty_days,
+        ahead=ahead,
     )
+    if save_calendar:
+        loading.save_calendar(Calendar._of(*replay_of(past)), save_calendar)
+        tell(f"Saved the history as the calendar {save_calendar}, with its table beside it")
     if save:
         about = f"Fitted to {result.seasons:,} seasons of {'sales' if result.censored else 'demand'}"
         save_problem(result.problem.replace(description=about), save)
@@ -93,72 +122,20 @@ def fit(
     if as_json:
         say_json(_as_json(result))
     else:
-        _say_fit(result)
+        say_fit(result)
 
 
-def _check_target(save: Path, history: Path, force: bool) -> None:
+def _check_target(option: str, save: Path, history: Path, force: bool) -> None:
     if save.is_dir() or not save.parent.is_dir():
-        raise InputError(f"--save needs a file's name in a folder that exists, not {save}")
+        raise InputError(f"{option} needs a file's name in a folder that exists, not {save}")
     if save.exists() and history.exists() and save.samefile(history):
-        raise InputError(f"--save would replace the history itself, {history}")
+        raise InputError(f"{option} would replace the history itself, {history}")
     if save.exists() and not force:
         raise InputError(f"{save} exists. Choose another name, or add --force to replace it")
 
 
-def _as_json(result: fitting.Fit) -> dict[str, Any]:
-    content = {key: value for key, value in vars(result).items() if key != "problem"}
-    backtest = asdict(result.backtest) if result.backtest else None
-    return content | {"backtest": backtest, "capacity": result.problem.capacity, "unit": result.problem.unit}
-
-
-def _say_fit(result: fitting.Fit) -> None:
-    problem, kind = result.problem, "sales" if result.censored else "demand"
-    steps = "" if problem.unit == 1 else f" in steps of {amount(problem.unit)}"
-    seasons = f"{result.seasons:,} season{'s' * (result.seasons != 1)}"
-    say("\n".join(result.reading) + "\n")
-    say(f"{result.learner} on {seasons} of {kind}; capacity {amount(problem.capacity)}{steps}.")
-    say("The first class books last. A level is held for its class and those above it.\n")
-    levels = [*map(amount, result.protection_levels), ""]
-    columns = [result.classes, map(_fare, result.fares), levels, map(amount, result.booking_limits)]
-    say_table(["class", "fare", "protection level", "booking limit"], zip(*columns, strict=True))
-    say()
-    if result.certified_ratio is None:
-        say("Nothing is certified, and there is no back-test: sales are censored. They do not show")
-        say("the demand that was turned away, so the levels rest on an estimate of it.")
-        return
-    _say_certificate(result, result.certified_ratio)
-    if result.backtest:
-        _say_backtest(result.backtest)
-    elif result.seasons < FEWEST_SEASONS:
-        say(f"\nA back-test needs at least {FEWEST_SEASONS} seasons.")
-
-
-def _fare(fare: float) -> str:
-    """To the cent, or to four figures if it is small."""
-    if fare < 10:
-        return f"{fare:.4g}"
-    return f"{fare:,.2f}".removesuffix(".00")
-
-
-def _say_certificate(result: fitting.Fit, ratio: float) -> None:
-    # Rounded down, so that the printed promise is never more than the proven one.
-    floor = math.floor(ratio * 10_000 + 1e-9) / 10_000
-    say(f"Certified ratio: {floor:.4f}, at {result.confidence * 100:.10g}% confidence.")
-    if result.caveats:
-        say("Do not rely on it: this history breaks its assumptions, as the warnings say.")
-    elif not floor:
-        say("These seasons are too few to promise anything of these levels.")
-    else:
-        say(f"The levels earn at least {floor:.2%} of the best possible expected revenue,")
-        say("if classes and seasons are independent and the future is like the past.")
-
-
-def _say_backtest(backtest: Backtest) -> None:
-    own, *rivals = backtest.trials
-    earlier, later = backtest.fitted_seasons, backtest.held_out_seasons
-    say(f"\nBack-test: fitted on the first {earlier:,} seasons, and sold in the last {later:,}.\n")
-    rows = [[own.learner, f"{own.mean_revenue:,.2f}", ""]] + [
-        [trial.learner, f"{trial.mean_revenue:,.2f}", f"{trial.difference:+,.2f} ± {trial.margin:,.2f}"]
-        for trial in rivals
-    ]
-    say_table(["policy", "revenue per season", "difference (95% interval)"], rows)
+def _as_json(result: Fit) -> dict[str, Any]:
+    content = asdict(replace(result, problem=None))  # type: ignore[arg-type]
+    del content["problem"]
+    ahead = [each | {"date": each["date"].isoformat()} for each in content["ahead"]]
+    return content | {"ahead": ahead, "capacity": result.problem.capacity, "unit": result.problem.unit}

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import lzma
 import re
 import zipfile
 import zlib
@@ -11,10 +12,15 @@ from .text import fold, listing, option
 
 MAX_UNPACKED_BYTES = 500_000_000
 ZIP, GZIP = b"PK\x03\x04", b"\x1f\x8b"
-DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, UnicodeDecodeError)
+DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, UnicodeDecodeError)
 _WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "mimetype"}
-_NO_DATA = re.compile(r"/$|(?:^|/)(?:\.|__MACOSX/|readme|licen[cs]e)", re.IGNORECASE)
-_TABLE = re.compile(r"\.(?:csv|tsv|xlsx)$", re.IGNORECASE)
+_HIDDEN = re.compile(r"/$|(?:^|/)(?:\.(?!\.?/)|__MACOSX/)")
+_NOTES = re.compile(r"(?:^|/)(?:readme|licen[cs]e)s?(?![a-z])[^/]*$", re.IGNORECASE)
+# Beside a table, JSON is likely to be its description.
+_TABLES = [
+    re.compile(rf"\.(?:{kinds})$", re.IGNORECASE)
+    for kinds in ("csv|tsv|xlsx", "parquet|jsonl|ndjson", "json")
+]
 
 
 def unpacked(content: bytes, sheet: str | None) -> tuple[bytes, str | None]:
@@ -49,11 +55,15 @@ def _gunzipped(content: bytes) -> bytes:
 
 
 def _chosen(members: list[str], wanted: str | None) -> tuple[str, str | None]:
-    files = [name for name in members if not _NO_DATA.search(name)]
+    files = [name for name in members if not _HIDDEN.search(name)]
     for name in files:
-        if wanted is not None and fold(wanted) in (fold(name), fold(name.rpartition("/")[2])):
+        if wanted is not None and fold(wanted) in map(
+            fold, (name, name.removeprefix("./"), name.rpartition("/")[2])
+        ):
             return name, None
-    tables = list(filter(_TABLE.search, files)) or files
+    data = [name for name in files if not _NOTES.search(name)]
+    kinds = (list(filter(kind.search, names)) for names in (data, files) for kind in _TABLES)
+    tables = next(filter(None, kinds), data)
     if not tables:
         raise InputError("the archive holds no table")
     if len(tables) == 1:

@@ -54,6 +54,12 @@ def is_class_table(table: Table) -> bool:
     return not others and ("name" in parts or not headings[0] or _is_a_mean(headings[parts.index("mean")]))
 
 
+def holds_forecasts(headings: list[str]) -> bool:
+    """Whether a table gives classes' means and deviations, and no fares."""
+    parts = set(map(_part, headings))
+    return {"name", "mean"} <= parts and bool({"sd", "variance"} & parts) and "fare" not in parts
+
+
 def _is_a_mean(heading: str) -> bool:
     return bool(re.search(r"mean|expected|\bmu\b|^[μλ]", fold(heading)))
 
@@ -88,7 +94,8 @@ def _classes(table: Table) -> list[dict[str, Any]]:
     if not lines:
         raise InputError("the table has no classes")
     body = np.array(lines, object)
-    names = names_in(body[:, at].tolist()) if at is not None else [f"class {k + 1}" for k in range(len(body))]
+    given = [""] * len(body) if at is None else names_in(body[:, at].tolist())
+    names = [name or f"class {k}" for k, name in enumerate(given, 1)]
     if len(set(names)) < len(names):
         twice = next(name for name in names if names.count(name) > 1)
         raise InputError(f"class {twice!r} is listed twice. For a history of demand, use `capalloc fit`")

@@ -58,7 +58,8 @@ def _iso_dates(cells: Cells) -> Floats | None:
     """The quick way. NumPy would take a bare number for a year, and warns of time zones."""
     if not all(isinstance(cell, str) and _ISO.fullmatch(cell) for cell in cells[:100]):
         return None
-    if _ZONE.search(" ".join(map(str, cells)) + " "):
+    text = " ".join(map(str, cells.tolist())) + " "
+    if ("Z" in text or "+" in text or text.count("-") != 2 * len(cells)) and _ZONE.search(text):
         return None
     try:
         dates = cells.astype("datetime64[ms]")

@@ -1,20 +1,20 @@
 """CSV and its relatives."""
 
 import csv
-import io
 import re
 from collections.abc import Iterator
-from itertools import chain
+from itertools import islice
 from statistics import median_high
 
 from .._model.checks import InputError
-from .grid import TOP_ROWS, HeaderTest, table_of_rows
+from .bulk import Splitter
+from .grid import TOP_ROWS, HeaderTest, Row, table_of_rows
 from .numbers import is_number
 from .table import Table, check_size
 
 # Each separator, with the decimal mark that usually goes with it. Where two fit alike, the earlier wins.
 _SEPARATORS = {"\t": None, ";": ",", "|": None, ",": ".", " ": "."}
-_CHARACTERS_AT_ONCE = 1_000_000
+_CHARACTERS_AT_ONCE = 2_000_000
 
 
 def read_delimited(text: str, is_header: HeaderTest) -> Table:
@@ -26,9 +26,12 @@ def read_delimited(text: str, is_header: HeaderTest) -> Table:
         spaced = not any(_lines_up(top, separator) for separator in _SEPARATORS if separator != " ")
         separator = max(_SEPARATORS, key=lambda each: _fit(top, each) if spaced or each != " " else 0)
     # Counting is far quicker than reading, so a table that is plainly too large is refused at once.
-    lines = text.count("\n") + 1
-    check_size(lines - TOP_ROWS, 1 if separator == " " else 1 + text.count(separator) // lines)
-    return table_of_rows(_rows(text, separator), is_header, _SEPARATORS.get(separator), all_text=True)
+    count = text.count("\n") + 1
+    check_size(count - TOP_ROWS, 1 if separator == " " else 1 + text.count(separator) // count)
+    lines = _Lines(text, separator)
+    return table_of_rows(
+        islice(lines.rows(), TOP_ROWS), is_header, _SEPARATORS.get(separator), rest=lines.rest
+    )
 
 
 def _lines_up(lines: list[str], separator: str) -> bool:
@@ -51,26 +54,42 @@ def _fit(lines: list[str], separator: str) -> float:
     return 1 + sum(map(len, filter(is_number, cells)))
 
 
-def _rows(text: str, separator: str) -> Iterator[list[str]]:
-    reader = csv.reader(chain.from_iterable(_pieces(text)), delimiter=separator, skipinitialspace=True)
-    last = 0
-    try:
-        for row in reader:
-            # A quote that never closes would swallow the rest of the file as one cell.
-            if reader.line_num > last + 1 and text.endswith(row[-1]) and row[-1].count("\n") > 1:
-                raise csv.Error
-            last = reader.line_num
-            yield row
-    except csv.Error:
-        raise InputError(
-            f"line {last + 1} has a quote that never closes, or a cell that is too long"
-        ) from None
+class _Lines:
+    """The text, and how much of it has been read."""
 
+    def __init__(self, text: str, separator: str) -> None:
+        self._text, self._separator, self._at = text, separator, 0
 
-def _pieces(text: str) -> Iterator[io.StringIO]:
-    """Whole lines, some at a time: a `StringIO` takes four bytes for each character."""
-    start = 0
-    while start < len(text):
-        stop = text.find("\n", start + _CHARACTERS_AT_ONCE) + 1 or len(text)
-        yield io.StringIO(text[start:stop])
-        start = stop
+    def rows(self) -> Iterator[list[str]]:
+        text, start = self._text, self._at
+        try:
+            for row in csv.reader(self._one_by_one(), delimiter=self._separator, skipinitialspace=True):
+                # A quote that never closes would swallow the rest of the file as one cell.
+                if self._at == len(text) and row and text.endswith(row[-1]) and row[-1].count("\n") > 1:
+                    raise csv.Error
+                start = self._at
+                yield row
+        except csv.Error:
+            line = text.count("\n", 0, start) + 1
+            raise InputError(
+                f"line {line} has a quote that never closes, or a cell that is too long"
+            ) from None
+
+    def rest(self, width: int) -> Iterator[Row]:
+        """Many at a time, for as long as they are regular."""
+        text, splitter, start = self._text, Splitter(self._separator, width), self._at
+        while self._separator != " " and width > 1 and start < len(text):
+            stop = text.find("\n", start + _CHARACTERS_AT_ONCE) + 1 or len(text)
+            if not splitter.take(text[start:stop]):
+                break
+            start = stop
+        if many := splitter.rows():
+            self._at = start
+            yield many
+        yield from self.rows()
+
+    def _one_by_one(self) -> Iterator[str]:
+        text = self._text
+        while (start := self._at) < len(text):
+            self._at = text.find("\n", start) + 1 or len(text)
+            yield text[start : self._at]

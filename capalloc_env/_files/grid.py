@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._model.checks import InputError
+from .bulk import ManyRows
 from .dates import is_date
 from .numbers import NO_VALUE, Cell, is_number, shown
 from .table import Column, ColumnBuilder, Table, as_cell, check_size
@@ -21,17 +22,22 @@ _FEWEST_ROWS_AT_ONCE = 100
 Row = Sequence[Any]
 HeaderTest = Callable[[list[str]], bool]
 """Whether a row has the names that the caller looks for."""
+Rest = Callable[[int], Iterator[Row]]
+"""The rows below the top ones, once the table's width is known. Some may come as `ManyRows`."""
 
 
 def table_of_rows(
-    rows: Iterable[Row], is_header: HeaderTest, usual_decimal: str | None = None, *, all_text: bool = False
+    rows: Iterable[Row], is_header: HeaderTest, usual_decimal: str | None = None, *, rest: Rest | None = None
 ) -> Table:
+    """With a `rest`, all is text, and `rows` are the top ones."""
     rows = iter(rows)
     top = [[as_cell(value) for value in row] for row in islice(rows, TOP_ROWS)]
     if not any(map(_filled, top)):
         raise InputError("it is empty")
     names, start = _header(top, is_header)
-    columns = _columns(names, chain(top[start:], rows), start, all_text)
+    check_size(0, len(names))
+    more = chain(top[start:], rows, rest(len(names)) if rest else ())
+    columns = _columns(names, more, start, all_text=bool(rest))
     return Table(columns, np.arange(len(columns[0].codes)) + start + 1, usual_decimal)
 
 
@@ -82,26 +88,30 @@ def _are_units(row: list[Cell]) -> bool:
 
 
 def _columns(names: list[str], rows: Iterator[Row], skipped: int, all_text: bool) -> list[Column]:
-    width, size = len(names), 0
-    check_size(0, width)
-    builders = [ColumnBuilder() for _ in names]
-    for block in _blocks(rows, width, skipped):
-        size += len(block) // width
-        check_size(size, width)
+    width, number, builders = len(names), skipped, [ColumnBuilder() for _ in names]
+    # Some rows at a time, end to end. Kept as lists, they would keep the garbage collector busy.
+    block: list[Any] = []
+    at_once = max(_CELLS_AT_ONCE, width * _FEWEST_ROWS_AT_ONCE)
+
+    def add_block() -> None:
+        check_size(number - skipped, width)
         for position, builder in enumerate(builders):
             builder.add(block[position::width], all_text=all_text)
-    return [builders.pop(0).column(name, position) for position, name in enumerate(names, 1)]
+        block.clear()
 
-
-def _blocks(rows: Iterator[Row], width: int, skipped: int) -> Iterator[list[Any]]:
-    """Some rows at a time, end to end. Kept as lists, they would keep the garbage collector busy."""
-    block: list[Any] = []
-    for number, row in enumerate(rows, skipped + 1):
+    for row in rows:
+        if type(row) is ManyRows:
+            number += len(row[0].codes)
+            add_block()
+            for builder in builders:
+                builder.add_coded(*row.pop(0))
+            continue
+        number += 1
         block += row if len(row) == width else _resized(row, width, number)
-        if len(block) >= max(_CELLS_AT_ONCE, width * _FEWEST_ROWS_AT_ONCE):
-            yield block
-            block = []
-    yield block
+        if len(block) >= at_once:
+            add_block()
+    add_block()
+    return [builders.pop(0).column(name, position) for position, name in enumerate(names, 1)]
 
 
 def _resized(row: Row, width: int, number: int) -> Row:

@@ -1,6 +1,7 @@
 """A table from a file, a data frame, a mapping of columns or an array."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ from .._model.checks import InputError
 from .archive import unpacked
 from .delimited import read_delimited
 from .grid import HeaderTest, names_in
+from .json_table import is_json, json_columns
+from .parquet import is_parquet, parquet_frame
 from .table import Column, ColumnBuilder, Table, check_size
 from .text import decode
 from .workbook import is_workbook, read_workbook
@@ -17,19 +20,29 @@ MAX_BYTES = 500_000_000
 
 
 def open_content(content: bytes, sheet: str | None, names: Collection[str]) -> tuple[str | bytes, str | None]:
-    """A file's text, or a workbook's bytes and sheet, whatever it is called. `names` are expected in it."""
+    """A file's text, or else its bytes and sheet, whatever it is called. `names` are expected in it."""
     content, sheet = unpacked(content, sheet)
     if is_workbook(content):
         return content, sheet
     if sheet is not None:
         raise InputError(f"it is not a workbook, so it has no sheet {sheet!r}")
-    return decode(content, names), None
+    return content if is_parquet(content) else decode(content, names), None
 
 
 def table_in_content(content: str | bytes, sheet: str | None, is_header: HeaderTest) -> Table:
     if isinstance(content, str):
-        return read_delimited(content, is_header)
-    return read_workbook(content, sheet, is_header)
+        return _of_records(json_columns(content)) if is_json(content) else read_delimited(content, is_header)
+    return (
+        _of_records(parquet_frame(content))
+        if is_parquet(content)
+        else read_workbook(content, sheet, is_header)
+    )
+
+
+def _of_records(data: Any) -> Table:
+    """In a file they are numbered from 1."""
+    table = table_in_memory(data)
+    return replace(table, rows=table.rows + 1)
 
 
 def table_in_memory(data: Any) -> Table:

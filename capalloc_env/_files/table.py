@@ -2,11 +2,11 @@
 
 import numbers
 from array import array
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from itertools import count
+from itertools import compress, count, repeat
 from typing import Any
 
 import numpy as np
@@ -120,14 +120,27 @@ class ColumnBuilder:
     def __init__(self) -> None:
         self._seen: dict[Any, int] = defaultdict(count().__next__)
         self._codes = array("I")  # Filled faster than one of signed numbers.
+        # Texts that come after those in `_seen`. A million ids are entered there only if more rows follow.
+        self._later: list[str] = []
 
     def add(self, values: Sequence[Any], *, all_text: bool = False) -> None:
         if not all_text and bool in set(map(type, values)):  # Or True would pass for the 1 that it equals.
             values = [str(value) if isinstance(value, bool) else value for value in values]
+        if values and self._later:
+            deque(map(self._seen.__getitem__, self._later), maxlen=0)
+            self._later = []
         self._codes.fromlist(list(map(self._seen.__getitem__, values)))
+
+    def add_coded(self, texts: list[str], codes: NDArray[np.int32]) -> None:
+        """Once only. Row i holds `texts[codes[i]]`, and no two texts are alike."""
+        own = np.fromiter(map(self._seen.get, texts, repeat(-1)), np.int64, len(texts))
+        self._later = list(compress(texts, (is_new := own < 0).tolist()))
+        own[is_new] = len(self._seen) + np.arange(len(self._later))
+        self._codes.frombytes(own.astype(self._codes.typecode).take(codes).tobytes())
 
     def column(self, name: str, position: int) -> Column:
         cells = [value.strip() if type(value) is str else as_cell(value) for value in self._seen]
+        cells += map(str.strip, self._later)
         return Column(name, position, np.array(cells, object), np.array(self._codes, np.int32))
 
 

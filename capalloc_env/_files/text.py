@@ -44,7 +44,7 @@ def decode(content: bytes, expected: Collection[str] = ()) -> str:
         if b"\0" in content:
             raise InputError("it is not a text file")
         text = _decode_narrow(content.removeprefix(codecs.BOM_UTF8), expected)
-    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    text = (text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text).rstrip("\x1a")
     if not text or text.isspace():
         raise InputError("it is empty")
     return re.sub(r"(?m)^```\w*[ \t]*$", "", text) if text.lstrip().startswith("```") else text

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from .._history.history import History
+from .._history.lattice import History
 from .._markets.textbook_values import optimal_levels
 from .._model.checks import Floats, Ints
 from .._model.problem import Problem
+from .patterns import patterns_in
 
 # The chance of any alarm on a history that keeps the assumptions, shared among all the tests.
 _FALSE_ALARMS = 0.01
@@ -17,6 +18,7 @@ _FALSE_ALARMS = 0.01
 _WEAKEST = 0.1
 _FEWEST_SEASONS = 10
 _LARGE_SHIFT = 0.05
+_NEAR_FULL, _MANY_TIMES = 0.9, 3
 _LAGS = {1: "the season before", 7: "seven seasons before"}
 
 
@@ -39,12 +41,38 @@ def demand_caveats(history: History) -> list[str]:
     ]
 
 
+def pattern_caveats(history: History, has_forecast: bool) -> list[str]:
+    if history.days is None or len(history) < _FEWEST_SEASONS:
+        return []
+    scores = np.column_stack([_rank_scores(column) for column in history.capped().T])
+    if not (found := patterns_in(scores, history.days)):
+        return []
+    advice = "Use the levels for each date" if has_forecast else "For levels by date, give --ahead 14"
+    what = "demand follows" if history.closed is None else "sales follow"
+    return [f"{what} {' and '.join(found)}, so one set of levels does not suit every date. {advice}"]
+
+
 def scale_caveats(history: History) -> list[str]:
-    """As when 1,190 was read as a fraction, or the capacity is in kilograms and the history in tonnes."""
-    if 0 < history.amounts.sum(axis=1, dtype=float).max() < history.cabin.points / 100:
+    """As when 1,190 was read as a fraction, or several flights were added up."""
+    fills = history.amounts.sum(axis=1, dtype=float) / history.cabin.points
+    if 0 < fills.max() < 0.01:
         return [
             "no season fills even 1% of the capacity. Check that both are in the same unit, and, if the file "
             "has thousands separators, set --decimal"
+        ]
+    if (
+        len(history) >= _FEWEST_SEASONS
+        and fills.max() < _NEAR_FULL
+        and (history.closed is None or not history.closed.any())
+    ):
+        return [
+            f"no season came near the capacity: the fullest used {fills.max():.0%} of it. So the levels make "
+            "no difference. Check --capacity, and that the history holds all the demand"
+        ]
+    if (usual := np.median(fills)) >= _MANY_TIMES:
+        return [
+            f"a usual season's demand is {usual:,.1f} times the capacity. Check --capacity and its unit. If "
+            "a season adds up several departures or hotels, part them with --season, or choose with --where"
         ]
     return []
 

@@ -1,21 +1,21 @@
 """Protection levels from a user's own history, and how far they can be trusted."""
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 from .._files.problem_file import keyword
-from .._history.choices import WhereLike
 from .._history.fares import FaresLike
-from .._history.history import place_on_lattice
+from .._history.lattice import History, place_on_lattice
+from .._history.options import WhereLike
 from .._history.read import read_history
 from .._learning.registry import default_name, make_learner
-from .._model.checks import InputError, non_negative, positive, probability
+from .._model.checks import InputError, non_negative, positive, probability, warn, whole
 from .._model.problem import Problem
 from ..theory import certify
-from .backtest import Backtest, run_backtest
-from .caveats import demand_caveats, rests_on_the_tail, sales_caveats, scale_caveats
+from .backtest import Backtest, run_backtests
+from .caveats import demand_caveats, pattern_caveats, rests_on_the_tail, sales_caveats, scale_caveats
+from .forecast import MOST_AHEAD, ComingDate, levels_ahead
 from .learn import learn_from_demand, learn_from_sales
 
 _TOO_CENSORED = (
@@ -32,8 +32,11 @@ class Fit:
         censored: Whether the history held sales, which hide the demand that was turned away.
         certified_ratio: A revenue ratio that the levels reach with probability `confidence`, if classes
             and seasons are independent and seasons alike. None for sales.
-        caveats: Plain signs that the history breaks the assumptions. Each is also issued as a warning.
-        backtest: None for sales, for fewer than 8 seasons, and with `holdout=0`.
+        caveats: Plain signs that the history was misread, or breaks the assumptions. Each is also a warning.
+        backtest: Of levels fitted once. None for sales, for fewer than 8 seasons, and with `holdout=0`.
+        rolling_backtest: With dates: each season is sold on what was known before it.
+        booking_order_backtest: With times of booking: the same, in the true order and at the true prices.
+        ahead: The `date`, `protection_levels` and `booking_limits` of each coming date that was asked for.
         problem: The problem with the fitted demand, for `save_problem`, `bench` or an environment.
         reading: Sentences that say how the history was read: its layout, the columns used, and how many
             rows became how many seasons.
@@ -52,6 +55,9 @@ class Fit:
     backtest: Backtest | None
     problem: Problem = field(repr=False)
     reading: list[str] = field(default_factory=list, compare=False)
+    rolling_backtest: Backtest | None = None
+    booking_order_backtest: Backtest | None = None
+    ahead: list[ComingDate] = field(default_factory=list)
 
 
 def fit(
@@ -73,13 +79,17 @@ def fit(
     fare_column: str | None = None,
     where: WhereLike = None,
     rows: str | None = None,
+    nights: str | Iterable[str] | None = None,
+    booked_column: str | None = None,
+    empty_days: str | None = None,
+    ahead: int = 0,
 ) -> Fit:
     """Protection levels from past demand or sales, with a certificate and a back-test.
 
     Args:
-        history: The path of a CSV, TSV or xlsx file, which may be zipped or gzipped; a data frame; a mapping
-            of columns; or an array with a row for each season. Tables are wide (a column for each class),
-            long (season, class, and demand; or sales with limit or closed), or have a row for each booking.
+        history: The path of a CSV, TSV, xlsx, JSON or Parquet file, which may be zipped or gzipped; a data
+            frame; a mapping of columns; or an array with a row for each season. Tables are wide (a column for
+            each class), long (season, class, and demand; or sales with limit or closed), or list bookings.
         fares: A mapping from class to fare, or a list in the order of the history's classes. Not needed
             if the history has a fare row or column.
         learner: As for `make_learner`. The default is "empirical-dp", and "kaplan-meier" for sales,
@@ -98,35 +108,43 @@ def fit(
             Several values for a column keep the rows with any of them, and "*" stands for every value.
         rows: What several rows for one class and season are: "bookings", to be added up, or "snapshots"
             of the bookings so far, of which the latest counts.
+        nights: Turns stays into nights. It is the column of departures, or those that count nights.
+        booked_column: The column of the date of booking or of the lead time, or "none".
+        empty_days: What a day is on which `where` keeps no booking, or a night with no guest: "zero" demand,
+            or no season, with "skip".
+        ahead: How many of the coming dates get levels of their own, from `forecast-dp`.
     """
+    return fit_with_history(**locals())[0]
+
+
+def fit_with_history(
+    history: Any,
+    capacity: float,
+    fares: FaresLike,
+    *,
+    learner: Any,
+    unit: float | None,
+    arrival: str,
+    confidence: float,
+    holdout: float,
+    ahead: int,
+    **reading: Any,
+) -> tuple[Fit, History]:
     positive(capacity, "capacity")
     probability(confidence, "confidence")
     if non_negative(holdout, "holdout") >= 1:
         raise InputError(f"holdout is a share of the seasons, and must be below 1, not {holdout}")
+    ahead = whole(ahead, "ahead", 0, MOST_AHEAD)
     chosen = None if learner is None else make_learner(learner)
 
-    records = read_history(
-        history,
-        fares,
-        sheet=sheet,
-        season=season,
-        decimal=decimal,
-        missing=missing,
-        class_column=class_column,
-        amount_column=amount_column,
-        fare_column=fare_column,
-        where=where,
-        rows=rows,
-    )
-    past = place_on_lattice(records, capacity, unit, keyword(arrival))
-    reading = records.reading
-    del records
+    past = place_on_lattice(read_history(history, fares, **reading), capacity, unit, keyword(arrival))
     cabin, censored = past.cabin, past.closed is not None
+    coming = levels_ahead(past, ahead) if ahead else []
     name = default_name(learner) if chosen else "kaplan-meier" if censored else "empirical-dp"
     chosen = chosen or make_learner(name)
     if censored:
         levels, problem = learn_from_sales(chosen, name, past)
-        certified, backtest, caveats = None, None, []
+        certified, backtests, caveats = None, {}, []
         if learner is None and rests_on_the_tail(past, problem, levels):
             name, caveats = "emsr-b-em", [_TOO_CENSORED]
             levels, problem = learn_from_sales(make_learner(name), name, past)
@@ -134,11 +152,11 @@ def fit(
     else:
         levels, problem = learn_from_demand(chosen, name, past), past.empirical_problem()
         certified = certify(cabin.fares, past.capped(), cabin.points, levels.tolist(), confidence, unit=1)
-        backtest, caveats = run_backtest(chosen, name, past, holdout), demand_caveats(past)
-    caveats += scale_caveats(past)
+        backtests, caveats = run_backtests(chosen, name, past, holdout), demand_caveats(past)
+    caveats = [*past.doubts, *scale_caveats(past), *caveats, *pattern_caveats(past, bool(ahead))]
     for caveat in caveats:
-        warnings.warn(caveat, stacklevel=2)
-    return Fit(
+        warn(caveat)
+    result = Fit(
         classes=list(cabin.names),
         fares=list(cabin.fares),
         protection_levels=cabin.to_units(levels),
@@ -149,7 +167,10 @@ def fit(
         certified_ratio=certified,
         confidence=confidence,
         caveats=caveats,
-        backtest=backtest,
+        backtest=backtests.pop("backtest", None),
         problem=problem,
-        reading=reading,
+        reading=past.reading,
+        ahead=coming,
+        **backtests,
     )
+    return result, past

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._grading.score import levels_of
 from .._grading.simulate import WithMemory
-from .._history.history import History, problem_of_masses
+from .._history.lattice import History, problem_of_masses
 from .._learning.homes import home_of, inside
 from .._learning.learner import FitsSales, Learner, policies
 from .._learning.ledger import BudgetError, Ledger

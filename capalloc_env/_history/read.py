@@ -1,13 +1,15 @@
 """From whatever the user has to a history's records.
 
-1. `clutter` sets totals and notes aside, and `choices` keeps the rows that `where` asks for.
-2. `layout` tells whether the classes have a column each (`wide`) or are named in the rows. Then `columns`
-   finds the class, amount and fare, and the rows are totals (`long`) or single `bookings`.
-3. `labels` finds the columns that name the season, and `seasons` puts those in order.
-4. If a season has several rows, `mixtures` asks about routes and cancellations, and `repeats` tells
-   bookings from `snapshots`.
+1. `stray_rows` sets totals and notes aside, and `options` keeps the rows that `where` asks for.
+2. `layouts.detect` tells whether the classes have a column each (`wide`) or are named in the rows. Then
+   `columns.roles` finds the class, amount and fare, and the rows are totals (`long`) or single `bookings`.
+3. `season_columns` finds the columns that name the season, and `season_order` puts those in order.
+4. If a season has several rows, `which_rows` asks about routes and cancellations, and `repeated_rows` tells
+   bookings from `snapshots`. Stays become `nights`.
+5. The other `questions` test the result for sense.
 
-At each step an option goes first, and then a heading from `vocabulary`. A doubt that remains is a question.
+At each step an option goes first, and then a heading from `headings`. A doubt that remains is a question,
+or a warning where the reading may be right.
 """
 
 import warnings
@@ -20,25 +22,26 @@ from typing import Any
 
 import numpy as np
 
-from .._files.class_table import is_class_table
+from .._files.class_table import holds_forecasts, is_class_table
 from .._files.dates import is_date
 from .._files.grid import names_in
 from .._files.numbers import NumberStyle
 from .._files.sources import MAX_BYTES, open_content, table_in_content, table_in_memory
 from .._files.table import Table
 from .._files.text import fold, read_bytes
-from .._model.checks import InputError, unknown
-from .choices import BOOKINGS, SNAPSHOTS, Choices, WhereLike, matching, parse_where
-from .clutter import without_clutter
-from .columns import find_columns
+from .._model.checks import InputError, count, unknown
+from .columns.headings import class_and_role, is_long_header, role
+from .columns.roles import find_columns
 from .fares import FaresLike, parse_fares
-from .layout import looks_long
-from .long import read_long
+from .layouts.detect import looks_long
+from .layouts.long import read_long
+from .layouts.stray_rows import without_stray_rows
+from .layouts.wide import read_wide
+from .options import BOOKINGS, SNAPSHOTS, Choices, WhereLike, matching, parse_where
 from .records import Reader, Records
-from .vocabulary import class_and_role, is_long_header, role
-from .wide import read_wide
 
 _MISSING = ("error", "zero", "skip")
+_AMOUNTS = {"demand", "sales", "count"}
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ",", None: None}
 _LAYOUTS = {
     "wide": "a wide table, with a column for each class",
@@ -61,6 +64,9 @@ def read_history(
     fare_column: str | None = None,
     where: WhereLike = None,
     rows: str | None = None,
+    nights: str | Iterable[str] | None = None,
+    booked_column: str | None = None,
+    empty_days: str | None = None,
 ) -> Records:
     """Records with no amount missing."""
     if missing not in _MISSING:
@@ -69,9 +75,23 @@ def read_history(
         raise InputError(unknown("decimal mark", decimal, ["point", "comma"]))
     if rows not in (None, BOOKINGS, SNAPSHOTS):
         raise InputError(unknown("choice for rows", rows, [BOOKINGS, SNAPSHOTS]))
-    seasons = [] if season is None else [season] if isinstance(season, str | int) else list(season)
-    columns = class_column, amount_column, fare_column
-    choices = Choices(parse_fares(fares), *columns, names_in(seasons), rows, parse_where(where), missing)
+    if empty_days not in (None, *_MISSING[1:]):
+        raise InputError(unknown("choice for empty days", empty_days, _MISSING[1:]))
+    choices = Choices(
+        fares=parse_fares(fares),
+        class_column=class_column,
+        amount_column=amount_column,
+        fare_column=fare_column,
+        season=_names(season),
+        rows=rows,
+        where=parse_where(where),
+        missing=missing,
+        nights=_names(nights),
+        booked_column=booked_column,
+        empty_days=empty_days,
+    )
+    if choices.of_stays and rows == SNAPSHOTS:
+        raise InputError("--nights is for rows that are bookings, and not for snapshots")
     if not isinstance(source, str | PathLike):
         return _records(table_in_memory(source), choices, _DECIMALS[decimal])
     content = read_bytes(Path(source), MAX_BYTES)
@@ -83,6 +103,10 @@ def read_history(
         return _records(table, choices, _DECIMALS[decimal])
     except InputError as error:
         raise InputError(f"{Path(source)}: {error}") from None
+
+
+def _names(given: str | Iterable[str] | None) -> list[str]:
+    return names_in([] if given is None else [given] if isinstance(given, str | int) else list(given))
 
 
 def _is_header(choices: Choices, headings: list[str]) -> bool:
@@ -100,7 +124,13 @@ def _records(whole: Table, choices: Choices, decimal: str | None) -> Records:
             "Give it to `capalloc solve`, with --capacity, or to load_problem. "
             "If it is the demand of one season, name that column with --amount-column"
         )
-    whole = without_clutter(whole)
+    headings = [column.name for column in whole.columns]
+    if not choices.amount_column and holds_forecasts(headings) and _AMOUNTS.isdisjoint(map(role, headings)):
+        raise InputError(
+            "it holds means and deviations of demand, which are for `capalloc solve`, and no history. It has "
+            "no fares, either: give solve a table with one row for each class, and its fare, mean and sd"
+        )
+    whole = without_stray_rows(whole)
     if not len(whole.rows):
         raise InputError("the history has no seasons: there are no rows of data")
     table = whole.keep(matching(whole, choices.where))
@@ -109,24 +139,24 @@ def _records(whole: Table, choices: Choices, decimal: str | None) -> Records:
         # The rows of the other classes stay for now, as they show which seasons there were.
         table = whole.keep(matching(whole, [each for each in choices.where if each not in own]))
     witnesses = [column.cells for column in table.columns if role(column.name) not in ("season", "class")]
-    reader = Reader(table, NumberStyle(decimal, table.usual_decimal, witnesses), choices)
+    reader = Reader(table, whole, NumberStyle(decimal, table.usual_decimal, witnesses), choices)
     records = _complete((read_long if is_long else read_wide)(reader), choices.missing)
-    return replace(records, reading=_reading(records, len(whole.rows), kept, choices))
+    if records.layout != BOOKINGS and (choices.empty_days or choices.booked_column):
+        warnings.warn(
+            "--empty-days and --booked-column are not used, as the rows are no bookings", stacklevel=2
+        )
+    reading = [*_reading(records, len(whole.rows), kept, choices), *reader.remarks]
+    return replace(records, reading=reading, doubts=list(dict.fromkeys(reader.doubts)))
 
 
 def _reading(records: Records, rows: int, kept: int, choices: Choices) -> list[str]:
-    def counted(count: int, noun: str) -> str:
-        return f"{count:,} {noun}{'s' * (count != 1)}"
-
     lines = [
         f"Read as {_LAYOUTS[records.layout]}: "
-        f"{counted(kept, 'row')} became {counted(len(records.amounts), 'season')}.",
+        f"{count(kept, 'row')} became {count(len(records.amounts), 'season')}.",
         " ".join(f"{what}: {source}." for what, source in records.used.items()),
     ]
     if choices.where:
-        lines.append(
-            f"Kept {kept:,} of {counted(rows, 'row')}, where {' and '.join(map(str, choices.where))}."
-        )
+        lines.append(f"Kept {kept:,} of {count(rows, 'row')}, where {' and '.join(map(str, choices.where))}.")
     if records.are_bookings and records.limits is None and records.closed is None:
         lines.append("Bookings are sales. The certificate needs demand that no limit cut off.")
     return lines

@@ -2,7 +2,7 @@
 
 import warnings
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,11 +10,25 @@ from .._files.numbers import NO_VALUE, NumberError, NumberStyle, shown
 from .._files.table import Column, Flags, Table
 from .._files.text import fold, option
 from .._model.checks import Floats, Ints
-from .choices import Choices
+from .options import Choices
 
 YES = dict.fromkeys(["1", "1.0", "true", "t", "yes", "y", "x", "closed", "sold out", "wahr", "ja"], 1.0)
 NO = dict.fromkeys(["0", "0.0", "false", "f", "no", "n", "open", "falsch", "nein"], 0.0)
 EMPTY_ADVICE = "Fill it in, or choose --missing zero or --missing skip"
+
+
+class Bookings(NamedTuple):
+    """Single bookings, each of which takes its amount in the seasons from `starts` to before `stops`.
+
+    `prices` are for one unit in one season, and NaN if not known. `made` rises with the time of booking.
+    """
+
+    starts: Ints
+    stops: Ints
+    classes: Ints
+    amounts: Floats
+    prices: Floats
+    made: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +42,8 @@ class Records:
         used: For the season, the class and so on, the words that say which column gave it.
         are_bookings: Whether the amounts are bookings, which a limit may have cut off unseen.
         reading: The sentences that tell the user all this.
+        doubts: Signs that the table may have been misread, each with the option that settles it.
+        bookings: Where the rows are bookings that say when they were made.
     """
 
     names: list[str]
@@ -40,20 +56,46 @@ class Records:
     are_bookings: bool = False
     reading: list[str] = field(default_factory=list)
     labels: list[Column] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    bookings: Bookings | None = None
 
     def take(self, rows: Ints) -> "Records":
         limits, closed = (None if matrix is None else matrix[rows] for matrix in (self.limits, self.closed))
         labels = [column.take(rows) for column in self.labels]
-        return replace(self, amounts=self.amounts[rows], limits=limits, closed=closed, labels=labels)
+        if bookings := self.bookings:
+            bookings = bookings._replace(
+                starts=rows.searchsorted(bookings.starts), stops=rows.searchsorted(bookings.stops)
+            )
+        return replace(
+            self, amounts=self.amounts[rows], limits=limits, closed=closed, labels=labels, bookings=bookings
+        )
 
 
 @dataclass(frozen=True)
 class Reader:
-    """Turns a table's columns into numbers, or names the cell that is at fault."""
+    """Turns a table's columns into numbers, or names the cell that is at fault.
+
+    Attributes:
+        unfiltered: The table before `where` chose its rows.
+        remarks, doubts: Gathered on the way, for `Records.reading` and `Records.doubts`.
+    """
 
     table: Table
+    unfiltered: Table
     style: NumberStyle
     choices: Choices
+    remarks: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+    def note_empty_days(self, cause: str) -> None:
+        if self.choices.empty_days is None:
+            self.doubts.append(
+                f"{cause}. They are left out. If they were on sale, count them with --empty-days zero; if "
+                "not, give --empty-days skip"
+            )
+        else:
+            done = "count as seasons with no demand" if self.choices.empty_days == "zero" else "are left out"
+            self.remarks.append(f"{cause}. They {done}.")
 
     def numbers(self, column: Column, *, money: bool = False) -> Floats:
         """NaN for an empty cell."""
@@ -94,12 +136,15 @@ class Reader:
             advice = f"Fill it in, or leave such rows out with {condition}"
             raise self.table.fault(row, column, f"the {what} is missing. {advice}")
 
-    def add_up(self, groups: Ints, amounts: Floats, size: int) -> Floats:
-        """Each group's sum. An empty amount that counts as zero must not take the rest of its sum along."""
+    def to_be_added(self, amounts: Floats) -> Floats:
+        """An empty amount that counts as zero must not take the rest of its sum along."""
         if self.choices.missing == "zero" and (empty := np.isnan(amounts).sum()):
             warnings.warn(f"empty amounts: {empty:,}; they count as zero", stacklevel=2)
-            amounts = np.nan_to_num(amounts)
-        return np.bincount(groups, amounts, size).astype(float)
+            return np.nan_to_num(amounts)
+        return amounts
+
+    def add_up(self, groups: Ints, amounts: Floats, size: int) -> Floats:
+        return np.bincount(groups, self.to_be_added(amounts), size).astype(float)
 
     def _refuse_empty(self, column: Column, values: Floats, advice: str) -> None:
         for row in _first(np.isnan(values)):
@@ -109,6 +154,11 @@ class Reader:
 
 def _first(flags: Flags) -> list[int]:
     return [int(flags.argmax())] if flags.any() else []
+
+
+def sample_of(rows: int) -> Ints:
+    """Enough rows to test a column for sense, spread over the table."""
+    return np.arange(0, rows, rows // 5000 + 1)
 
 
 def titles(columns: list[Column]) -> str:

@@ -1,7 +1,8 @@
 """The learner interface."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
+from datetime import date
 from typing import ClassVar, Protocol, runtime_checkable
 
 import numpy as np
@@ -55,6 +56,16 @@ class FitsSales(Protocol):
         self, cabin: Cabin, sales: Ints, closed: NDArray[np.bool_]
     ) -> tuple[list[Floats], list[float]]:
         """Each class's estimated mass function on the lattice, and the protection levels."""
+
+
+@runtime_checkable
+class ForecastsSales(Protocol):
+    """A learner that can give levels for each date of such a history, and for dates after it."""
+
+    def forecast_sales(
+        self, cabin: Cabin, dates: Sequence[date], sales: Ints, closed: NDArray[np.bool_], start: int
+    ) -> Iterator[list[float]]:
+        """The levels for each of the `dates` from `start` on, from the sales before it, if any."""
 
 
 def policies(learner: Learner, task: Task) -> Generator[Policy | WithMemory, None, None]:

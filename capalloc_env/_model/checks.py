@@ -33,6 +33,10 @@ def warn(message: str) -> None:
     warnings.warn(message, stacklevel=depth)
 
 
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
 def non_negative(value: Any, what: str, most: float = math.inf) -> float:
     """A finite number from 0 to `most`."""
     if type(value) in (int, float) and 0 <= value < min(

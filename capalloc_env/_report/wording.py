@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from .._learning.task import VIEWS
+from .._model.checks import count as count
 from .._model.problem import Problem, switches_of
 from .statistics.entrants import Record
 
@@ -10,10 +11,6 @@ NOTHING = "–"
 HINDSIGHT = "It is a replay, so each season's optimum is the best in hindsight, which nobody can reach."
 
 _MOST_NAMED = 6
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def listed(names: Sequence[str]) -> str:

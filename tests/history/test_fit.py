@@ -9,7 +9,7 @@ from scipy import stats
 
 import capalloc_env as ca
 from capalloc_env._fitting.caveats import demand_caveats
-from capalloc_env._history.history import History
+from capalloc_env._history.lattice import History
 from capalloc_env._markets import market_of
 from capalloc_env._model.cabin import Cabin
 from capalloc_env.baselines import sampled_levels

@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from .._files.numbers import NumberError, is_number
-from .._files.table import Column, Table
-from .._files.text import fold, listing
-from .._model.checks import InputError
-from .choices import Choices
-from .fares import Fares
-from .labels import table_labels
-from .layout import fare_rows
-from .records import Reader, Records, titles
-from .vocabulary import class_and_role, role, suggests
+from ..._files.numbers import NumberError, is_number
+from ..._files.table import Column, Table
+from ..._files.text import fold, listing
+from ..._model.checks import InputError
+from ..columns.headings import class_and_role, role, suggests
+from ..columns.season_columns import table_labels
+from ..fares import Fares
+from ..options import Choices
+from ..records import Reader, Records, titles
+from .detect import fare_rows
 from .wide_seasons import by_season
 
 _Class = dict[str, Column]

@@ -6,15 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._files.table import Column, Table
-from .._model.checks import Floats, InputError, Ints
-from .choices import BOOKINGS
-from .mixtures import ask_about_mixtures
-from .records import Reader, Records, numbered_as_met, one_row_each
-from .repeats import Rows, are_crossed, first_twins, pooled_columns, settle_repeats
-from .seasons import holds_dates, number_seasons
+from ..._files.table import Column, Table
+from ..._model.checks import Floats, InputError, Ints
+from ..columns.headings import suggests
+from ..columns.season_order import holds_dates, number_seasons
+from ..options import BOOKINGS
+from ..questions.days_of_sale import ask_about_days_of_sale
+from ..questions.which_rows import ask_which_rows
+from ..records import Reader, Records, numbered_as_met, one_row_each
+from .repeated_rows import Rows, are_crossed, first_twins, pooled_columns, settle_repeats
 from .snapshots import stage_column
-from .vocabulary import suggests
 
 _FEWEST_SUMMED = 10
 
@@ -29,6 +30,7 @@ def by_season(reader: Reader, records: Records, labels: list[Column], spare: lis
         labels, spare = ([column.take(above) for column in columns] for columns in (labels, spare))
     for column in labels[:1]:
         _warn_of_odd_label(table, column)
+    ask_about_days_of_sale(reader, labels, spare)
     seasons, order = number_seasons(labels, len(records.amounts), stated=bool(choices.season))
     twins = first_twins(seasons) if labels else []
     if not twins:
@@ -45,7 +47,7 @@ def by_season(reader: Reader, records: Records, labels: list[Column], spare: lis
             column for column in spare if are_crossed(seasons, column) or suggests(column.name, "snapshot")
         ]
     if not (choices.rows or pooled or stage_column(spare)):
-        ask_about_mixtures(spare, seasons, labels, choices)
+        ask_which_rows(spare, seasons, labels, choices)
         if len(seasons) / 2 < seasons.max() + 1 or dated:
             warnings.warn(f"{name_twins(*twins)}. Both count", stacklevel=2)
         return records.take(order)

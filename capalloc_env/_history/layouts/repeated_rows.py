@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._files.table import Column, Flags
-from .._files.text import listing, option
-from .._model.checks import Floats, InputError, Ints
-from .choices import ANY_VALUE, BOOKINGS, SNAPSHOTS, Choices
-from .labels import season_options
-from .mixtures import ask_about_mixtures
-from .records import joint_groups
-from .seasons import holds_dates
+from ..._files.table import Column, Flags
+from ..._files.text import listing, option
+from ..._model.checks import Floats, InputError, Ints
+from ..columns.headings import suggests
+from ..columns.season_columns import season_options
+from ..columns.season_order import holds_dates
+from ..options import ANY_VALUE, BOOKINGS, SNAPSHOTS, Choices
+from ..questions.which_rows import ask_which_rows
+from ..records import joint_groups
 from .snapshots import are_running_totals, final_rows, stage_column
-from .vocabulary import suggests
 
 _LARGEST_USUAL_PARTY = 3
 _MOST_CROSSED_VALUES = 1000
@@ -45,7 +45,7 @@ def settle_repeats(rows: Rows, choices: Choices) -> tuple[str | None, Flags]:
     keys, kind = joint_groups(groupings, len(rows.seasons)), choices.rows
     stage = stage_column(rows.spare)
     if first_twins(keys):
-        ask_about_mixtures(rows.spare, rows.seasons, rows.labels, choices)
+        ask_which_rows(rows.spare, rows.seasons, rows.labels, choices)
         kind = kind or _kind(rows, keys, stage)
     if kind != SNAPSHOTS:
         return kind, np.ones(len(keys), bool)

@@ -2,21 +2,27 @@
 
 import numpy as np
 
-from .._files.table import Column, Flags, Table
-from .._model.checks import Ints
-from .choices import Choices
-from .columns import booking_id, holding_the_fares_names, text_columns
-from .labels import by_day_unless_departures, dates_of_travel, names_time, numbers_the_rows, table_labels
-from .records import joint_groups
-from .repeats import are_crossed
-from .seasons import holds_dates
-from .vocabulary import class_and_role, is_long_header, role, suggests
+from ..._files.table import Column, Flags, Table
+from ..._model.checks import Ints
+from ..columns.headings import class_and_role, is_long_header, role, suggests
+from ..columns.roles import booking_id, holding_the_fares_names, text_columns
+from ..columns.season_columns import (
+    by_day_unless_departures,
+    dates_of_travel,
+    names_time,
+    numbers_the_rows,
+    table_labels,
+)
+from ..columns.season_order import holds_dates
+from ..options import Choices
+from ..records import joint_groups
+from .repeated_rows import are_crossed
 
 
 def looks_long(table: Table, choices: Choices) -> bool:
     """By what the user says; failing that, by the headings; and failing those, by the rows."""
     fares, names = choices.fares, [column.name for column in table.columns]
-    if choices.class_column or choices.amount_column or choices.fare_column:
+    if choices.class_column or choices.amount_column or choices.fare_column or choices.of_stays:
         return True
     if is_long_header([name for name in names if not fares.names_class(name)]):
         return True

@@ -44,6 +44,13 @@ class Choices:
     rows: str | None
     where: list[Condition]
     missing: str
+    nights: list[str]
+    booked_column: str | None
+    empty_days: str | None
+
+    @property
+    def of_stays(self) -> list[str]:
+        return [name for name in self.nights if fold(name) != NO_COLUMN]
 
     def conditions_on(self, column: Column) -> list[Condition]:
         return [condition for condition in self.where if fold(condition.column) == fold(column.name)]

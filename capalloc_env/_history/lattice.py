@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,13 @@ from .._files.table import Flags
 from .._model.cabin import HALF, Cabin
 from .._model.checks import Floats, Ints, positive
 from .._model.problem import Arrival, Problem, cabin_of, class_order, problem_in
-from .records import Records
+from .columns.season_order import days_of
+from .records import Bookings, Records
 
 _MOST_AUTOMATIC_POINTS = 10_000
 _LARGEST_POINT = 2**53
+_MOST_DAYS = 100_000
+NO_DATES = "the seasons are not named by dates"
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,11 +27,19 @@ class History:
     Attributes:
         amounts: Demand or sales, in lattice points and not capped at capacity.
         closed: For sales, where the class sold all that it was offered. None for demand.
+        days: Since 1970, if each season has a day of its own. Otherwise `undated` says why not.
+        bookings: With classes as in the cabin, and amounts in lattice points.
+        reading, doubts: As in `Records`.
     """
 
     cabin: Cabin
     amounts: Ints
     closed: Flags | None = None
+    days: Ints | None = None
+    undated: str = NO_DATES
+    bookings: Bookings | None = None
+    reading: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.amounts)
@@ -38,7 +49,7 @@ class History:
 
     def first(self, seasons: int) -> "History":
         closed = None if self.closed is None else self.closed[:seasons]
-        return replace(self, amounts=self.amounts[:seasons], closed=closed)
+        return History(self.cabin, self.amounts[:seasons], closed)
 
     def empirical_problem(self) -> Problem:
         tallies = (np.unique(column, return_counts=True) for column in self.amounts.T)
@@ -70,7 +81,25 @@ def place_on_lattice(records: Records, capacity: float, unit: float | None, arri
     elif records.limits is not None:
         closed = _closed_by_limits(amounts, records.limits[:, order])
     points = np.minimum(amounts, _LARGEST_POINT * cabin.unit) / cabin.unit + HALF
-    return History(cabin, points.astype(np.int64), closed)
+    if bookings := records.bookings:
+        bookings = bookings._replace(
+            classes=np.argsort(order)[bookings.classes], amounts=bookings.amounts / cabin.unit
+        )
+    return History(
+        cabin, points.astype(np.int64), closed, *_days(records), bookings, records.reading, records.doubts
+    )
+
+
+def _days(records: Records) -> tuple[Ints | None, str]:
+    if len(records.amounts) > _MOST_DAYS:
+        return None, f"there are more than {_MOST_DAYS:,} seasons"
+    if not (readings := days_of(records.labels)):
+        return None, NO_DATES
+    if len(readings) > 1:
+        return None, "the dates could have the day or the month first; write them as 2024-01-31"
+    if not (np.diff(readings[0]) > 0).all():
+        return None, "some seasons share a day"
+    return readings[0].astype(np.int64), ""
 
 
 def _automatic_unit(amounts: Floats, capacity: float) -> float:

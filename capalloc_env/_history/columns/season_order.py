@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._files.dates import date_readings, distinct_days, is_date, month_number
-from .._files.numbers import NO_VALUE, is_number, shown
-from .._files.table import Column
-from .._files.text import fold
-from .._model.checks import Floats, Ints
-from .records import joint_groups, numbered_as_met
-from .vocabulary import calendar_part, suggests
+from ..._files.dates import date_readings, distinct_days, is_date, month_number
+from ..._files.numbers import NO_VALUE, is_number, shown
+from ..._files.table import Column
+from ..._files.text import fold
+from ..._model.checks import Floats, Ints
+from ..records import joint_groups, numbered_as_met
+from .headings import calendar_part, suggests
 
 _CALENDAR = ("year", "quarter", "month", "week", "day")
 COUNTERS = {
@@ -53,6 +53,12 @@ def number_seasons(columns: Sequence[Column], rows: int, *, stated: bool) -> tup
 
 def seasons_in_time(columns: Sequence[Column], rows: int, *, stated: bool) -> Ints:
     """Each row's season, numbered in order of time."""
+    if len(columns) == 1 and rows > 2 * len(columns[0].cells):
+        # One row for each different cell is enough, and far quicker.
+        firsts = np.full(len(columns[0].cells), rows)
+        np.minimum.at(firsts, columns[0].codes, np.arange(rows))
+        own = seasons_in_time([columns[0].take(np.sort(firsts))], len(firsts), stated=stated)
+        return own[np.argsort(np.argsort(firsts))][columns[0].codes]
     seasons, order = number_seasons(columns, rows, stated=stated)
     seasons[order] = numbered_as_met(seasons[order])[0]
     return seasons
@@ -124,7 +130,9 @@ def key_of(column: Column, *, warn: bool = False) -> Key:
 
 def _settled(readings: list[Floats]) -> Floats | None:
     """Day first or month first: both may give one order, or one may be the order of the file."""
-    if np.array_equal(readings[0].argsort(kind="stable"), readings[-1].argsort(kind="stable")):
+    if len(readings) == 1 or np.array_equal(
+        readings[0].argsort(kind="stable"), readings[-1].argsort(kind="stable")
+    ):
         return readings[0]
     for direction, reading in product((1, -1), readings):
         if (direction * np.diff(reading[numbered_as_met(reading)[1]]) > 0).all():

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._files.numbers import shown
-from .._files.table import Column, Flags
-from .._files.text import fold
-from .._model.checks import Floats, InputError, Ints
-from .seasons import holds_dates, key_of
-from .vocabulary import suggests
+from ..._files.numbers import shown
+from ..._files.table import Column, Flags
+from ..._files.text import fold
+from ..._model.checks import Floats, InputError, Ints
+from ..columns.headings import suggests
+from ..columns.season_order import holds_dates, key_of
 
 
 def stage_column(spare: list[Column]) -> Column | None:

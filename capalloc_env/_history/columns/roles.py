@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-from .._files.numbers import is_number
-from .._files.table import Column, Table
-from .._files.text import fold, listing, option
-from .._model.checks import InputError
-from .choices import NO_COLUMN, Choices
-from .labels import names_time
-from .vocabulary import role, suggests
+from ..._files.numbers import is_number
+from ..._files.table import Column, Table
+from ..._files.text import fold, listing, option
+from ..._model.checks import InputError
+from ..options import NO_COLUMN, Choices
+from .headings import role, suggests
+from .season_columns import names_time
 
 _MOST_OFFERED = 6
 
@@ -25,6 +25,7 @@ def find_columns(table: Table, choices: Choices) -> Columns:
     amount, fare = _stated(table, choices.amount_column), _stated(table, choices.fare_column)
     of_class = table.column(choices.class_column) if choices.class_column else _class(table, choices)
     spare = [column for column in table.columns if column not in (of_class, amount, fare)]
+    spare = [column for column in spare if fold(column.name) not in map(fold, choices.of_stays)]
     if choices.amount_column is None:
         amount = _amount(spare)
     if choices.fare_column is None:

@@ -6,26 +6,28 @@ from typing import Any
 
 import numpy as np
 
-from .._files.table import Column, check_size
-from .._files.text import option
-from .._model.checks import Floats, InputError, Ints
+from ..._files.table import Column, check_size
+from ..._files.text import option
+from ..._model.checks import Floats, InputError, Ints
+from ..columns.headings import role
+from ..columns.roles import booking_id, with_role
+from ..columns.season_columns import long_labels
+from ..columns.season_order import seasons_in_time
+from ..options import BOOKINGS, SNAPSHOTS
+from ..questions.days_of_sale import ask_about_days_of_sale
+from ..questions.unused_columns import doubt_price
+from ..questions.which_rows import warn_of_other_rows
+from ..records import EMPTY_ADVICE, Reader, Records, one_row_each, titles
 from .bookings import read_bookings
-from .choices import BOOKINGS, SNAPSHOTS
 from .class_rows import ClassRows, class_rows
-from .columns import booking_id, with_role
-from .labels import long_labels
 from .mean_fares import mean_fares
-from .mixtures import warn_of_mixtures
-from .records import EMPTY_ADVICE, Reader, Records, one_row_each, titles
-from .repeats import Rows, pooled_columns, settle_repeats
-from .seasons import seasons_in_time
+from .repeated_rows import Rows, pooled_columns, settle_repeats
 from .snapshots import stage_column
-from .vocabulary import role
 
 
 def read_long(reader: Reader) -> Records:
     everything, choices = class_rows(reader), reader.choices
-    if choices.rows == BOOKINGS or (choices.rows is None and _is_export(everything)):
+    if choices.rows == BOOKINGS or choices.of_stays or (choices.rows is None and _is_export(everything)):
         return read_bookings(everything)
     if everything.amount is None:
         raise InputError("name the column of the bookings so far with --amount-column")
@@ -35,6 +37,7 @@ def read_long(reader: Reader) -> Records:
     assert rows.amount is not None
     seasons, spare, amounts = _seasons(rows, labels), rows.spare(labels), rows.reader.amounts(rows.amount)
 
+    ask_about_days_of_sale(rows.reader, labels, spare)
     name_twins = partial(_name_twins, rows, labels)
     kind, kept = settle_repeats(Rows(seasons, rows.classes, amounts, labels, spare, name_twins), choices)
     if kind == BOOKINGS:
@@ -43,7 +46,7 @@ def read_long(reader: Reader) -> Records:
     if kind == SNAPSHOTS:
         used["Snapshot"] = f"the latest by {stage.title}" if (stage := stage_column(spare)) else "the latest"
     else:
-        warn_of_mixtures(spare, seasons, choices)
+        warn_of_other_rows(spare, seasons, choices)
     labels, pooled = [column.take(kept) for column in labels], pooled_columns(spare, choices)
     records = _tally(rows.keep(kept), seasons[kept], labels, pooled)
     return replace(records, layout=kind or "long", used=used | records.used)
@@ -89,7 +92,8 @@ def _tally(rows: ClassRows, seasons: Ints, labels: list[Column], pooled: list[Co
         key: np.where(absent, np.nan, add_up(cells, column, size).reshape(shape))
         for key, column in values.items()
     }
-    fares, source = mean_fares(rows, values["amounts"], are_bookings=False)
+    fares, source, _ = mean_fares(rows, values["amounts"], are_bookings=False)
+    doubt_price(rows, rows.spare(labels), fares, values["amounts"], np.ones(len(seasons)))
     beside = f", with {evidence.title}" if evidence else f", added up over {titles(pooled)}" if pooled else ""
     used = {"Amount": amount.title + beside, "Fare": source}
     are_bookings = role(amount.name) != "demand"

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._files.dates import is_date, without_time
-from .._files.table import Column, ColumnBuilder
-from .._files.text import fold, option
-from .._model.checks import InputError, unknown
-from .records import joint_groups
-from .seasons import COUNTERS, calendar_parts, holds_dates, key_of
-from .vocabulary import calendar_part, role, suggests
+from ..._files.dates import is_date, without_time
+from ..._files.table import Column, ColumnBuilder
+from ..._files.text import fold, option
+from ..._model.checks import InputError, unknown
+from ..records import joint_groups
+from .headings import calendar_part, role, suggests
+from .season_order import COUNTERS, calendar_parts, holds_dates, key_of
 
 FEWEST_BOOKINGS_A_SEASON = 1.5
 

@@ -6,15 +6,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._files.numbers import NO_VALUE, shown
-from .._files.table import Column, Flags
-from .._files.text import fold, listing, option
-from .._model.checks import InputError, Ints
-from .choices import ANY_VALUE, Choices, rows_with
-from .labels import season_options
-from .records import NO, YES, joint_groups
-from .seasons import holds_dates
-from .vocabulary import suggests
+from ..._files.numbers import NO_VALUE, shown
+from ..._files.table import Column, Flags
+from ..._files.text import fold, listing, option
+from ..._model.checks import InputError, Ints
+from ..columns.headings import suggests
+from ..columns.season_columns import season_options
+from ..columns.season_order import holds_dates
+from ..options import ANY_VALUE, Choices, rows_with
+from ..records import NO, YES, joint_groups
 
 _CANCELLED = re.compile(
     r"(?:cancell?ed|no[- ]?show|refunded|voided)\b.*|cancell?ation|cancel|void|cxl|cnl|canx"
@@ -23,7 +23,7 @@ _MOST_STATES = 30
 _MOST_TIMES = 48
 
 
-def ask_about_mixtures(spare: list[Column], seasons: Ints, labels: list[Column], choices: Choices) -> None:
+def ask_which_rows(spare: list[Column], seasons: Ints, labels: list[Column], choices: Choices) -> None:
     """All the questions at once. Each suggestion supposes that those before it are taken."""
     kept = np.ones(len(seasons), bool)
     questions = [*_resources(spare, seasons, labels, choices, kept), *_cancellations(spare, choices, kept)]
@@ -31,7 +31,7 @@ def ask_about_mixtures(spare: list[Column], seasons: Ints, labels: list[Column],
         raise InputError("\n  ".join(["say which rows make up the history:", *questions]))
 
 
-def warn_of_mixtures(spare: list[Column], seasons: Ints, choices: Choices) -> None:
+def warn_of_other_rows(spare: list[Column], seasons: Ints, choices: Choices) -> None:
     """Where each season has its row, such columns may be mere remarks."""
     for column in spare:
         if choices.conditions_on(column) or len(column.cells) < 2:

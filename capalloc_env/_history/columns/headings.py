@@ -6,7 +6,7 @@ A heading's `role` is certain. What it only `suggests` is used when no column ha
 import re
 from functools import lru_cache
 
-from .._files.text import fold
+from ..._files.text import fold
 
 _ROLES = {
     "class": "class|classes|class name|fare class|booking class|rate class|segment|market segment|rbd|bucket",

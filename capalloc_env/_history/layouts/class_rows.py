@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._files.numbers import NO_VALUE
-from .._files.table import Column, Flags
-from .._files.text import option
-from .._model.checks import InputError, Ints
-from .choices import matching
-from .columns import find_columns
-from .records import Reader, numbered_as_met
-from .vocabulary import TOTAL
+from ..._files.numbers import NO_VALUE
+from ..._files.table import Column, Flags
+from ..._files.text import option
+from ..._model.checks import InputError, Ints
+from ..columns.headings import TOTAL
+from ..columns.roles import find_columns
+from ..options import matching
+from ..records import Reader, numbered_as_met
 
 _MOST_CLASS_NAMES = 10_000
 

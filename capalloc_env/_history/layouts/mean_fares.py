@@ -5,27 +5,33 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._files.numbers import NO_VALUE, is_number, shown
-from .._files.table import Column, Flags
-from .._files.text import listing
-from .._model.checks import Floats, InputError, Ints
+from ..._files.numbers import NO_VALUE, is_number, shown
+from ..._files.table import Column, Flags
+from ..._files.text import listing
+from ..._model.checks import Floats, InputError, Ints
+from ..columns.headings import suggests
 from .class_rows import ClassRows
-from .vocabulary import suggests
 
 
-def mean_fares(rows: ClassRows, amounts: Floats, *, are_bookings: bool) -> tuple[list[float], str]:
-    """The classes' fares, and the words that say where they come from."""
+def mean_fares(
+    rows: ClassRows, amounts: Floats, *, are_bookings: bool, nights: Floats | None = None
+) -> tuple[list[float], str, Floats]:
+    """The classes' fares; the words that say where they come from; and each row's price of one unit."""
     fares, classes = np.array(rows.given_fares), rows.classes
     wanted = np.isnan(fares)
     if rows.fare is None or not wanted.any():
-        return fares.tolist(), "as given"
-    weights = np.nan_to_num(amounts)
-    prices = _prices(rows, rows.fare, wanted[classes], weights > 0, are_bookings)
-    of_whole_row = suggests(rows.fare.name, "revenue") or (
-        are_bookings and _grow_with_the_party(prices, weights, classes)
-    )
+        return fares.tolist(), "as given", np.full(len(classes), np.nan)
+    weights, is_total = np.nan_to_num(amounts), suggests(rows.fare.name, "revenue")
+    prices, of_stay = _prices(rows, rows.fare, wanted[classes], weights > 0, are_bookings), ""
+    if nights is not None:
+        grows = _grow_with(nights, prices / np.maximum(weights * is_total, 1), classes)
+        of_whole_stay = is_total if grows is None else grows
+        prices = prices / np.where(nights > 0, nights, np.nan) if of_whole_stay else prices
+        of_stay = " of the whole stay, over its nights" if of_whole_stay else " of one night"
+    of_whole_row = is_total or (are_bookings and bool(_grow_with(weights, prices, classes)))
     if of_whole_row:
         prices = prices / np.where(weights > 0, weights, np.nan)
+    weights = weights if nights is None else weights * nights
     varying = []
     for k in np.flatnonzero(wanted):
         known = (classes == k) & ~np.isnan(prices)
@@ -45,7 +51,11 @@ def mean_fares(rows: ClassRows, amounts: Floats, *, are_bookings: bool) -> tuple
             f"the fare varies for {listing(varying)}; its mean over the bookings is used", stacklevel=2
         )
     how = " over the amount" if of_whole_row and rows.amount else ", weighted by bookings" if varying else ""
-    return fares.tolist(), rows.fare.title + how + ("" if wanted.all() else ", where not given")
+    return (
+        fares.tolist(),
+        rows.fare.title + of_stay + how + ("" if wanted.all() else ", where not given"),
+        prices,
+    )
 
 
 def _prices(rows: ClassRows, column: Column, wanted: Flags, sold: Flags, are_bookings: bool) -> Floats:
@@ -68,11 +78,14 @@ def _prices(rows: ClassRows, column: Column, wanted: Flags, sold: Flags, are_boo
     return prices
 
 
-def _grow_with_the_party(prices: Floats, parties: Floats, classes: Ints) -> bool:
-    """Whether the prices are for the whole booking: the slope of log price on log party is near 1, not 0."""
+def _grow_with(parties: Floats, prices: Floats, classes: Ints) -> bool | None:
+    """Whether the slope of log price on log party or nights is near 1, and not 0. None if unclear."""
     known = (prices > 0) & (parties > 0)
     x, y, classes = np.log(parties[known]), np.log(prices[known]), classes[known]
     x -= (np.bincount(classes, x) / np.maximum(np.bincount(classes), 1))[classes]
     y -= (np.bincount(classes, y) / np.maximum(np.bincount(classes), 1))[classes]
     # Against a slope of 1/2, by two standard errors: a few bookings must not decide it by chance.
-    return bool(x @ x > 1e-9 and x @ (y - x / 2) > 2 * np.std(y - x) * np.sqrt(x @ x))
+    lead, noise = x @ (y - x / 2), 2 * np.sqrt(x @ x)
+    if x @ x <= 1e-9:
+        return None
+    return True if lead > noise * np.std(y - x) else False if -lead > noise * np.std(y) else None

@@ -1,0 +1,1 @@
+"""What each column gives: the class, the amount, the fare or the season."""

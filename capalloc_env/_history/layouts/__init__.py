@@ -1,0 +1,1 @@
+"""From the rows of each layout to a row for each season."""
