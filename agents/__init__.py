@@ -3,11 +3,23 @@
 from typing import TYPE_CHECKING
 
 from ._any import SB3
+from ._anytime import AnytimeA2C, AnytimeDQN, AnytimePPO
 from ._deep import A2C, DQN, PPO, SAC
 from ._pretrained import PretrainedPPO
 from ._tabular import QLearning
 
-__all__ = ["A2C", "DQN", "PPO", "SAC", "SB3", "PretrainedPPO", "QLearning"]
+__all__ = [
+    "A2C",
+    "DQN",
+    "PPO",
+    "SAC",
+    "SB3",
+    "AnytimeA2C",
+    "AnytimeDQN",
+    "AnytimePPO",
+    "PretrainedPPO",
+    "QLearning",
+]
 
 # It extends a class of Stable-Baselines3, so it is loaded only when asked for by name, and not by `import *`.
 if TYPE_CHECKING:

@@ -4,14 +4,13 @@ from abc import abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, ClassVar
 
 from capalloc_env import InputError, Learner, PolicyTable, Task, UnsupportedError, WithMemory
 from capalloc_env.learning import whole
 
 from ._common import discrete_actions, season_steps, side_by_side
 
-_GIVEN_BY_TASK = ("env", "seed")
 _MOST_REPLAYED = 1_000_000
 _NEEDS_RL_EXTRA = "it needs Stable-Baselines3: run pip install stable-baselines3, or install the `rl` extra"
 
@@ -31,6 +30,7 @@ class Adapter(Learner):
 
     sees = "sales"
     default_seasons = 20_000
+    _reserved: ClassVar[tuple[str, ...]] = ("env", "seed")
 
     num_envs: int = 100
     options: dict[str, Any] = field(default_factory=dict)
@@ -39,7 +39,7 @@ class Adapter(Learner):
         whole(self.num_envs, "num_envs", 1)
         if not isinstance(self.options, Mapping):
             raise InputError(f"options must be a mapping of keywords, not {self.options!r:.60}")
-        for key in _GIVEN_BY_TASK:
+        for key in self._reserved:
             if key in self.options:
                 raise InputError(f"options cannot hold {key!r}: each run brings its own")
 
@@ -49,14 +49,22 @@ class Adapter(Learner):
     def learn(self, task: Task) -> Iterator[PolicyTable | WithMemory]:
         if reason := self.unavailable():
             raise UnsupportedError(reason)
-        from ._training import one_thread, train
+        from ._training import one_thread
 
         with one_thread():
-            yield from train(task, self._model(task))
+            yield from self._train(task)
+
+    def _train(self, task: Task) -> Iterator[PolicyTable | WithMemory]:
+        from ._training import train
+
+        return train(task, self._model(task))
+
+    def _side_by_side(self, task: Task) -> int:
+        return side_by_side(task.budget, self.num_envs)
 
     def _env(self, task: Task, action_levels: int | None) -> Any:
         """An environment with at most `action_levels` protection levels, or with a Box action for None."""
-        size = side_by_side(task.budget, self.num_envs)
+        size = self._side_by_side(task)
         if action_levels is not None:
             return task.make_sb3_vec_env(size, scale_reward=True, **discrete_actions(task, action_levels))
         if task.periods:

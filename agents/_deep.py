@@ -1,6 +1,7 @@
 """Four algorithms of Stable-Baselines3, each with one setting for all problems."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from capalloc_env import Task
@@ -32,6 +33,9 @@ class _Tuned(Adapter):
         for width in as_list(self.net_arch, "net_arch"):
             whole(width, "each width in net_arch", 1, _WIDEST_LAYER)
 
+    def _step_size(self, task: Task, remaining: float) -> float:
+        return self.learning_rate * remaining
+
     def _build(self, name: str, task: Task, env: Any, **keywords: Any) -> Any:
         import stable_baselines3
 
@@ -39,7 +43,7 @@ class _Tuned(Adapter):
         from ._training import build
 
         defaults = {
-            "learning_rate": lambda remaining: self.learning_rate * remaining,
+            "learning_rate": partial(self._step_size, task),
             "policy_kwargs": policy_keywords(task, self.net_arch),
         }
         return build(getattr(stable_baselines3, name), task, env, defaults | keywords, self.options)

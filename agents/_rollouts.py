@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable, Generator
+from itertools import islice
 from typing import Any
 
 import torch
@@ -31,3 +32,20 @@ class FreshAdvantages(RolloutBuffer):
         super().compute_returns_and_advantage(*self._ending)
         # `get` flattens the arrays of its buffer, and the next epoch needs them in order of time.
         return RolloutBuffer.get(copy.copy(self), batch_size)
+
+
+class InParts(RolloutBuffer):
+    """Hands A2C a batch of whole seasons in random parts, for a gradient step each.
+
+    The critic learns from the rest of each season's revenue. From its own estimates, which are hundreds of
+    steps deep, it would swing wildly.
+    """
+
+    parts: int
+
+    def compute_returns_and_advantage(self, last_values: torch.Tensor, dones: Any) -> None:
+        super().compute_returns_and_advantage(last_values, dones)
+        self.returns = self.rewards[::-1].cumsum(axis=0)[::-1].copy()
+
+    def get(self, batch_size: int | None = None) -> Generator[RolloutBufferSamples, None, None]:
+        yield from islice(super().get(self.rewards.size // self.parts), self.parts)

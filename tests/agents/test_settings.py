@@ -10,7 +10,7 @@ import capalloc_env as ca
 from capalloc_env._learning.ledger import Ledger
 from capalloc_env._model.problem import cabin_of
 
-NAMES = ["q-learning", "ppo", "a2c", "dqn", "sac", "sb3"]
+NAMES = ["q-learning", "ppo", "a2c", "dqn", "sac", "sb3", "ppo-anytime", "a2c-anytime", "dqn-anytime"]
 
 
 def untrained(name, **settings):

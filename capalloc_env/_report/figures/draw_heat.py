@@ -13,7 +13,7 @@ from ..tables.markup import Cell, Table
 from .canvas import ACCENT, COLUMN, PAGE, SMALL, Drawing, Labels, new_figure, widest
 
 # In inches.
-_ROW, _MARGIN, _PADDING, _WIDEST_CELL = 0.155, 0.05, 0.05, 0.7
+_ROW, _MARGIN, _PADDING, _WIDEST_CELL = 0.155, 0.05, 0.05, 0.95
 # Without their dark ends, black text reads on all of a scale. The colour-blind can follow both.
 _LIGHT_PARTS = {"YlGnBu": (0, 0.56), "PuOr": (0.24, 0.76)}
 

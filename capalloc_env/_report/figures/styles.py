@@ -38,6 +38,14 @@ _BUILT_IN = {
     "AnytimeDQN": Style(_BLUE, "h"),
     "SAC": Style(_WINE, "v"),
     "QLearning": Style(_OLIVE, "d"),
+    "Optimal": Style(_FOREST, "o"),
+    "Textbook": Style(_INDIGO, "o"),
+    "BestFixed": Style(_OLIVE, "o"),
+    "EmsrA": Style(_SKY, "s"),
+    "EmsrB": Style(_ORANGE, "s"),
+    "EmsrBAdjusted": Style(_WINE, "<"),
+    "BallQueyranne": Style(_PINK, "v"),
+    "AcceptAll": Style(_GREY, "o"),
 }
 # No built-in learner has these colours, or these markers.
 _OWN_COLOURS, _OWN_MARKERS = ["#000000", "#aa3377", "#8c510a", "#7b3fe4"], "PX*"
@@ -52,8 +60,7 @@ def styles_of(entrants: list[Entrant]) -> dict[str, Style]:
             styles |= {each.name: style} if style else {}
     uses = Counter(style.colour for style in styles.values())
     shared = list(dict.fromkeys(style.colour for style in _BUILT_IN.values()))
-    # Those that learn choose first, as only they are in every chart.
-    for each in sorted(entrants, key=lambda each: not each.seasons):
+    for each in entrants:
         if each.name not in styles:
             turn = zlib.crc32(each.name.encode(errors="backslashreplace")) % len(_OWN_COLOURS)
             colour = min([*_OWN_COLOURS[turn:], *_OWN_COLOURS[:turn], *shared], key=uses.__getitem__)

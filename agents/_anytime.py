@@ -1,0 +1,144 @@
+"""PPO, A2C and DQN for a seller who does not know when learning will end.
+
+Their schedules follow the seasons spent, and never the budget. So a checkpoint at 1,000 is a run of 1,000.
+"""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from capalloc_env import PolicyTable, Task, tabulate
+from capalloc_env.learning import positive, whole
+
+from ._common import per_update, season_steps, steps_per_stage
+from ._deep import A2C, DQN, PPO, _Tuned
+
+_ROUND_SIZES = [digit * 10**power for power in range(7) for digit in (1, 2, 5)]
+_FADING_POWER = 0.6
+_SMALLEST_PART = 32
+
+
+@dataclass(kw_only=True)
+class _Anytime(_Tuned):
+    """After n seasons, the step size and the exploration are (1 + n / patience)^−0.6 of their first values.
+
+    Attributes:
+        growth: A batch has up to growth × √n seasons, and twice that request by request.
+    """
+
+    _reserved = (*_Tuned._reserved, "n_steps", "train_freq", "ent_coef", "learning_starts", "buffer_size")
+
+    action_levels: int = 51
+    patience: float = 200
+    growth: float = 1.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        positive(self.patience, "patience")
+        positive(self.growth, "growth")
+
+    def _side_by_side(self, task: Task) -> int:
+        """A round number, so that whole batches reach the checkpoints."""
+        wanted = min(self.growth * math.sqrt(task.used) * (2 if task.periods else 1), self.num_envs)
+        size = max((size for size in _ROUND_SIZES if size <= wanted), default=1)
+        return min(size, min(each for each in task.checkpoints if each > task.used) - task.used)
+
+    def _fading(self, task: Task) -> float:
+        return math.pow(1 + task.used / self.patience, -_FADING_POWER)
+
+    def _step_size(self, task: Task, remaining: float) -> float:
+        return self.learning_rate * self._fading(task)
+
+    def _train(self, task: Task) -> Iterator[PolicyTable]:
+        model = self._model(task)
+        for checkpoint in task.checkpoints:
+            while task.used < checkpoint:
+                if (size := self._side_by_side(task)) != model.n_envs:
+                    model.n_envs = size
+                    model.set_env(self._env(task, self.action_levels))
+                self._before_batch(model, task, size * season_steps(task))
+                model.learn(size * season_steps(task), reset_num_timesteps=False)
+            yield tabulate(model.env, model)
+
+    @abstractmethod
+    def _before_batch(self, model: Any, task: Task, steps: int) -> None:
+        """Set what depends on the size of the batch, or on the seasons spent."""
+
+
+@dataclass(kw_only=True)
+class AnytimePPO(_Anytime, PPO):
+    """PPO that earns as it learns: its batches start small and grow, and its steps and entropy bonus fade."""
+
+    _reserved = (*_Anytime._reserved, "batch_size")
+
+    learning_rate: float = 5e-3
+    net_arch: list[int] = field(default_factory=lambda: [128])
+    blur: float = 0.1
+    gae_lambda: float = 0.4
+    ent_coef: float = 0.06
+    clip_range: float = 0.15
+
+    def _before_batch(self, model: Any, task: Task, steps: int) -> None:
+        model.rollout_buffer.n_envs, model.batch_size = model.n_envs, per_update(task, steps)
+        model.normalize_advantage = model.batch_size > 1
+        model.ent_coef = self.ent_coef * self._fading(task) / steps_per_stage(task)
+
+
+@dataclass(kw_only=True)
+class AnytimeA2C(_Anytime, A2C):
+    """A2C on the same schedules, with several gradient steps on each batch.
+
+    Attributes:
+        gradient_steps: The most on a batch. Each takes an equal, random part of it.
+    """
+
+    num_envs: int = 100
+    learning_rate: float = 4e-3
+    blur: float = 0.1
+    gae_lambda: float = 0.4
+    ent_coef: float = 0.13
+    growth: float = 0.7
+    gradient_steps: int = 25
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        whole(self.gradient_steps, "gradient_steps", 1)
+
+    def _model(self, task: Task) -> Any:
+        from ._rollouts import InParts
+
+        model = self._actor_critic("A2C", task, use_rms_prop=False, rollout_buffer_class=InParts)
+        # In a long season the actor must move slowly, for the critic to follow.
+        model.policy.action_net[-1].weights /= steps_per_stage(task)
+        return model
+
+    def _before_batch(self, model: Any, task: Task, steps: int) -> None:
+        model.rollout_buffer.n_envs, model.normalize_advantage = model.n_envs, steps > 1
+        model.rollout_buffer.parts = max(min(self.gradient_steps, steps // _SMALLEST_PART), 1)
+        model.ent_coef = self.ent_coef * self._fading(task)
+
+
+@dataclass(kw_only=True)
+class AnytimeDQN(_Anytime, DQN):
+    """DQN on the same schedules. It learns from its first season, with no warm-up.
+
+    Attributes:
+        exploration: The chance of a random action at the start.
+    """
+
+    learning_rate: float = 5e-3
+    batch_size: int = 256
+    exploration: float = 0.35
+
+    def _model(self, task: Task) -> Any:
+        from ._replay import SeasonReplay
+
+        model = super()._model(task)
+        model.replay_buffer, model.learning_starts = SeasonReplay(model), season_steps(task) - 1
+        model.exploration_schedule = lambda _: self.exploration * self._fading(task)
+        return model
+
+    def _before_batch(self, model: Any, task: Task, steps: int) -> None:
+        model.target_update_interval = model.n_envs * per_update(task, season_steps(task))
