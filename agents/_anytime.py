@@ -17,7 +17,7 @@ from ._deep import A2C, DQN, PPO, _Tuned
 
 _ROUND_SIZES = [digit * 10**power for power in range(7) for digit in (1, 2, 5)]
 _FADING_POWER = 0.6
-_SMALLEST_PART = 32
+_SMALLEST_PART = 128
 
 
 @dataclass(kw_only=True)

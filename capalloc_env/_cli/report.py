@@ -54,12 +54,10 @@ def report(
 
 
 def say_leaderboard(field: Field, comparison: Comparison) -> None:
-    table = score_tables.leaderboard(comparison)
+    table = score_tables.leaderboard(comparison, mark_own=True)
     if table.rows:
         # The intervals are on the page; a terminal has no room for them.
-        rows = [[cell.text for cell in row] for row in table.rows]
-        for row, cells in zip(rows, table.rows, strict=True):
-            row[1] += " (yours)" * cells[1].detail.startswith(score_tables.YOURS)
+        rows = [[rank.text, str(name), *(cell.text for cell in rest)] for rank, name, *rest in table.rows]
         for position, heading in sorted(table.headings.items(), reverse=True):
             rows.insert(position, ["", f"{heading}:"])
         headers = ["\n".join(cell.text.lower().rsplit(" ", 1)) for cell in table.headers]

@@ -18,7 +18,7 @@ _FALSE_ALARMS = 0.01
 _WEAKEST = 0.1
 _FEWEST_SEASONS = 10
 _LARGE_SHIFT = 0.05
-_NEAR_FULL, _MANY_TIMES = 0.9, 3
+_NEAR_FULL, _MANY_TIMES, _MANY_TIMES_SOLD = 0.9, 3, 2.2
 _LAGS = {1: "the season before", 7: "seven seasons before"}
 
 
@@ -69,7 +69,7 @@ def scale_caveats(history: History) -> list[str]:
             f"no season came near the capacity: the fullest used {fills.max():.0%} of it. So the levels make "
             "no difference. Check --capacity, and that the history holds all the demand"
         ]
-    if (usual := np.median(fills)) >= _MANY_TIMES:
+    if (usual := np.median(fills)) >= (_MANY_TIMES_SOLD if history.were_sold else _MANY_TIMES):
         return [
             f"a usual season's demand is {usual:,.1f} times the capacity. Check --capacity and its unit. If "
             "a season adds up several departures or hotels, part them with --season, or choose with --where"

@@ -12,6 +12,7 @@ from .._model.cabin import HALF, Cabin
 from .._model.checks import Floats, Ints, positive
 from .._model.problem import Arrival, Problem, cabin_of, class_order, problem_in
 from .columns.season_order import days_of
+from .options import BOOKINGS
 from .records import Bookings, Records
 
 _MOST_AUTOMATIC_POINTS = 10_000
@@ -30,6 +31,7 @@ class History:
         days: Since 1970, if each season has a day of its own. Otherwise `undated` says why not.
         bookings: With classes as in the cabin, and amounts in lattice points.
         reading, doubts: As in `Records`.
+        were_sold: Whether the rows were single bookings, all of which some capacity must have held.
     """
 
     cabin: Cabin
@@ -40,6 +42,7 @@ class History:
     bookings: Bookings | None = None
     reading: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    were_sold: bool = False
 
     def __len__(self) -> int:
         return len(self.amounts)
@@ -86,7 +89,14 @@ def place_on_lattice(records: Records, capacity: float, unit: float | None, arri
             classes=np.argsort(order)[bookings.classes], amounts=bookings.amounts / cabin.unit
         )
     return History(
-        cabin, points.astype(np.int64), closed, *_days(records), bookings, records.reading, records.doubts
+        cabin,
+        points.astype(np.int64),
+        closed,
+        *_days(records),
+        bookings,
+        records.reading,
+        records.doubts,
+        records.layout == BOOKINGS,
     )
 
 
@@ -98,7 +108,10 @@ def _days(records: Records) -> tuple[Ints | None, str]:
     if len(readings) > 1:
         return None, "the dates could have the day or the month first; write them as 2024-01-31"
     if not (np.diff(readings[0]) > 0).all():
-        return None, "some seasons share a day"
+        return (
+            None,
+            "some seasons share a day. Keep one departure a day, as with --where on a column of their times",
+        )
     return readings[0].astype(np.int64), ""
 
 

@@ -1,6 +1,7 @@
 """What a table says of each class, before the fares choose among the classes."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -103,6 +104,16 @@ class Reader:
             return self.style.read(column.cells, money=money)[column.codes]
         except NumberError as error:
             raise self.table.fault(int(np.argmax(column.codes == error.index)), column, error) from None
+
+    def numbers_if_any(self, column: Column) -> Floats | None:
+        """Of a column that is only being looked at."""
+        with suppress(NumberError):
+            if column.holds_numbers:
+                cells = np.array(
+                    ["" if NO_VALUE.fullmatch(shown(cell)) else cell for cell in column.cells], object
+                )
+                return self.style.read(cells, money=True, signed=True)[column.codes]
+        return None
 
     def amounts(self, column: Column) -> Floats:
         values = self.numbers(column)

@@ -103,6 +103,41 @@ def test_counts_of_nights_are_named_in_the_warning():
     assert "--nights weekend_nights --nights week_nights." in doubt
 
 
+@pytest.mark.parametrize(
+    ("frame", "options", "doubt"),
+    [
+        (stays(0).drop(columns="departure_date"), {"nights": "week_nights"}, "add --nights weekend_nights"),
+        (
+            stays(0).query("week_nights > 0"),
+            {"nights": "week_nights"},
+            "give --nights departure_date instead",
+        ),
+        (by_night(stays(0)), {"season": "arrival_date"}, "give --season night, and no --nights"),
+        (by_night(stays(0)), {"season": "arrival_date", "nights": "departure_date"}, "give --season night"),
+        (by_night(stays(0)), {"season": "night"}, None),
+        (stays(0), {"nights": "departure_date"}, None),
+        (stays(0), {"nights": ["weekend_nights", "week_nights"]}, None),
+    ],
+    ids=range(7),
+)
+def test_nights_that_are_counted_wrongly_or_twice_are_doubted(frame, options, doubt):
+    assert [doubt in each for each in read_history(frame, **options).doubts] == [True] * bool(doubt)
+
+
+def test_dates_that_were_still_on_sale_are_left_out():
+    whole = stays(0, 1200, 60).assign(lead_time=lambda rows: rows.lead_time // 4)
+    exported = whole[whole.arrival_date - pd.to_timedelta(whole.lead_time, "D") <= START + dt.timedelta(39)]
+    kept, finished = (read_history(each, nights="departure_date") for each in (exported, whole))
+    assert len(finished.amounts) == 60 and len(kept.amounts) == 40
+    assert (kept.amounts == finished.amounts[:40]).all()
+    assert "still on sale at the last booking, on 2024-03-23" in kept.reading[-1]
+
+
+def test_trips_that_recur_each_day_are_doubted():
+    tickets = stays(0)[["booking_id", "arrival_date", "segment", "adr"]].assign(trip=[101, 103, 105] * 80)
+    assert "--season arrival_date --season trip" in read_history(tickets, amount_column="none").doubts[0]
+
+
 def test_a_night_with_no_guest_is_counted_only_if_the_user_says_so():
     frame = stays(0).query("departure_date <= '2024-02-20' or arrival_date >= '2024-02-23'")
     left_out, counted = (

@@ -101,6 +101,11 @@ def test_the_mean_and_the_worst_scenario_show_what_the_middle_half_hides(make_re
     )
 
 
+def test_a_learners_worst_scenario_is_told_even_if_it_is_not_pooled(make_results):
+    scores = {"a": {"p": [0.99], "q": [0.99], "r": [0.5]}, "b": {"p": [0.98], "q": [0.98], "r": ["skipped"]}}
+    assert "to 50% on r" in ca.compare(make_results(scores))["findings"][-1]
+
+
 def test_a_learner_whose_runs_tie_has_no_interval_and_a_note_says_so(make_results):
     found = ca.compare(make_results({"a": {"p": [1.0] * 3}}))
     assert found["leaderboard"][0]["revenue_ratio_low"] is None

@@ -104,8 +104,10 @@ def test_a_learner_keeps_its_style_whoever_else_is_shown_and_whatever_it_is_call
 
 def test_a_profile_is_drawn_in_steps(make_results):
     with canvas.styled(labels := canvas.Labels("a")):
-        figure, _ = draw_chart(charts_of(make_results({"a": {"p": [0.9, 0.8]}})).profiles(), labels)
-    assert [line.get_drawstyle() for line in figure.axes[0].lines] == ["steps-post"]
+        figure, _ = draw_chart(charts_of(make_results({"a": {"p": [0.9, 0.83]}})).profiles(), labels)
+    (line,) = figure.axes[0].lines
+    assert line.get_drawstyle() == "steps-post"
+    assert line.get_xdata()[np.argmax(line.get_ydata())] == pytest.approx(0.17)
 
 
 def test_chosen_learners_share_axes_whatever_they_saw(make_results):

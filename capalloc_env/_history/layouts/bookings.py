@@ -1,5 +1,6 @@
 """An export, with a row for each booking or ticket."""
 
+import re
 import warnings
 
 import numpy as np
@@ -15,7 +16,10 @@ from ..columns.season_order import days_of, seasons_in_time
 from ..options import BOOKINGS, NO_COLUMN, SNAPSHOTS
 from ..questions.days_of_sale import ask_about_days_of_sale
 from ..questions.empty_days import with_emptied_days
-from ..questions.unused_columns import doubt_price, doubt_rides, doubt_stays
+from ..questions.on_sale import finished_seasons
+from ..questions.prices import doubt_price
+from ..questions.rides import doubt_rides
+from ..questions.stays import doubt_stays
 from ..questions.which_rows import ask_which_rows
 from ..records import Bookings, Records, one_row_each, titles
 from .booking_times import booking_times
@@ -39,7 +43,7 @@ def read_bookings(rows: ClassRows) -> Records:
     named, seasons, spare = one_row_each(showing, seasons), seasons[own], rows.spare(labels + stays)
     check_size(len(named[0].codes), len(rows.names))
     days = readings[0][seasons] if len(readings := days_of(named)) == 1 else None
-    _ask_questions(rows, labels, spare, seasons, days)
+    _ask_questions(rows, labels, spare, seasons)
 
     starts, stops, nights = seasons, seasons + 1, np.ones(len(seasons))
     if stays:
@@ -47,7 +51,8 @@ def read_bookings(rows: ClassRows) -> Records:
         lengths = lengths_of_stay(reader, stays, arrivals)
         *named, starts, stops = nights_sold(reader, arrivals, lengths)
         nights = lengths.astype(float)
-    made = booking_times(reader, spare, days)
+    doubt_stays(reader, spare, days, nights if stays else None)
+    made = booking_times(reader, spare, seasons, days)
     # A season in which only a class with no fare booked is still a season.
     rows = rows.keep(priced := rows.classes >= 0)
     starts, stops, nights = starts[priced], stops[priced], nights[priced]
@@ -60,7 +65,7 @@ def read_bookings(rows: ClassRows) -> Records:
         "Amount": f"the sum of {rows.amount.title}" if rows.amount else "1 for each row",
         "Fare": source,
     } | ({"Booked": made[0].title} if made else {})
-    return Records(
+    records = Records(
         rows.names,
         fares,
         _totals(starts, stops, rows.classes, amounts, (len(named[0].codes), len(rows.names))),
@@ -70,6 +75,9 @@ def read_bookings(rows: ClassRows) -> Records:
         labels=named,
         bookings=made and Bookings(starts, stops, rows.classes, amounts, prices, made[1][priced]),
     )
+    if made and days is not None and (np.diff(dates := days_of(named)[0]) >= 0).all():
+        return records.take(np.arange(finished_seasons(reader, dates, days, made[1])))
+    return records
 
 
 def _totals(starts: Ints, stops: Ints, classes: Ints, amounts: Floats, shape: tuple[int, int]) -> Floats:
@@ -83,9 +91,7 @@ def _totals(starts: Ints, stops: Ints, classes: Ints, amounts: Floats, shape: tu
     return np.where(gaps, np.nan, totals).reshape(shape[::-1]).T
 
 
-def _ask_questions(
-    rows: ClassRows, labels: list[Column], spare: list[Column], seasons: Ints, days: Floats | None
-) -> None:
+def _ask_questions(rows: ClassRows, labels: list[Column], spare: list[Column], seasons: Ints) -> None:
     reader, choices = rows.reader, rows.reader.choices
     ask_about_days_of_sale(reader, labels, spare)
     _refuse_snapshots(rows, spare)
@@ -106,7 +112,6 @@ def _ask_questions(
     for column in spare:
         if role(column.name) in ("limit", "closed"):
             warnings.warn(f"column {column.title} is not used where rows are added up", stacklevel=2)
-    doubt_stays(reader, spare, days)
     if not choices.of_stays:
         doubt_rides(rows, labels, spare, seasons)
 
@@ -117,8 +122,9 @@ def _ask_about_amount(rows: ClassRows, spare: list[Column], seasons: Ints) -> No
     numeric = [column for column in spare if column.name and column.holds_numbers and not names_time(column)]
     likely = [column for column in numeric if suggests(column.name, "amount", "party")]
     if amount:
-        # "Sales" may be money.
-        if suggests(amount.name, "party") or fold(amount.name) == "sales":
+        # "Sales" may be money, and a hotel's passengers are guests.
+        share_rooms = choices.of_stays and re.search("pax|passenger", fold(amount.name))
+        if suggests(amount.name, "party") or fold(amount.name) == "sales" or share_rooms:
             raise _amount_question([*likely, amount])
         return
     if not any(suggests(column.name, "lodging") for column in rows.reader.table.columns):

@@ -15,7 +15,7 @@ from ..columns.season_columns import long_labels
 from ..columns.season_order import seasons_in_time
 from ..options import BOOKINGS, SNAPSHOTS
 from ..questions.days_of_sale import ask_about_days_of_sale
-from ..questions.unused_columns import doubt_price
+from ..questions.prices import doubt_price
 from ..questions.which_rows import warn_of_other_rows
 from ..records import EMPTY_ADVICE, Reader, Records, one_row_each, titles
 from .bookings import read_bookings

@@ -81,7 +81,12 @@ def nights_sold(reader: Reader, arrivals: Ints, nights: Ints) -> tuple[Column, I
     if by_day := int((nights == 0).sum()):
         reader.remarks.append(f"Left out: {count(by_day, 'stay')} of no night.")
     if empty := int((guests == 0).sum()):
-        reader.note_empty_days(f"{count(empty, 'night')} had no guest")
+        taken = np.flatnonzero(np.concatenate([[1], guests, [1]])) - 1
+        at = int(np.diff(taken).argmax())
+        start, stop = (np.datetime64(int(first + day), "D") for day in (taken[at] + 1, taken[at + 1] - 1))
+        reader.note_empty_days(
+            f"{count(empty, 'night')} had no guest, with the longest gap from {start} to {stop}"
+        )
     cells = days.astype("datetime64[D]").astype(str).astype(object)
     label = Column("date", 0, cells, np.arange(len(days), dtype=np.int32))
     return label, np.searchsorted(days, arrivals), np.searchsorted(days, ends)

@@ -1,10 +1,7 @@
 """Dates that are no seasons, but the days on which one departure was on sale."""
 
-from contextlib import suppress
-
 import numpy as np
 
-from ..._files.numbers import NumberError
 from ..._files.table import Column
 from ..._files.text import option
 from ..._model.checks import Floats, InputError
@@ -12,7 +9,7 @@ from ..columns.headings import role, suggests
 from ..columns.season_order import days_of, holds_dates
 from ..records import Reader, sample_of, titles
 
-_FEWEST_DAYS_EACH = 3
+_FEWEST_DAYS_EACH, _MOST_DAYS_LEFT = 3, 10_000
 
 
 def ask_about_days_of_sale(reader: Reader, labels: list[Column], spare: list[Column]) -> None:
@@ -42,13 +39,8 @@ def _ends(reader: Reader, column: Column, days: Floats) -> Floats | None:
         is_fixed = len(column.cells) == 1 and suggests(column.name, "travel")
         ends = days_of([column]) if is_fixed and not suggests(column.name, "other date") else []
         return next((each for each in ends if (each >= days).all()), None)
-    with suppress(NumberError):
-        if (
-            column.holds_numbers
-            and (np.abs(left := reader.style.read(column.cells, signed=True)) < 1e4).all()
-        ):
-            return np.asarray(days + np.abs(left)[column.codes])
-    return None
+    left = reader.numbers_if_any(column)
+    return days + np.abs(left) if left is not None and (np.abs(left) < _MOST_DAYS_LEFT).all() else None
 
 
 def _refusal(labels: list[Column], column: Column, departures: Floats) -> str:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..._learning.task import VIEWS
 from ..statistics.comparison import Comparison
 from ..statistics.entrants import Field, Record
-from ..statistics.measures import runs_after
+from ..statistics.measures import profile, runs_after
 from ..tables.score_tables import extent
 from ..wording import had, listed, seasons_had, seeds_of
 from .styles import Style, styles_of
@@ -125,7 +125,9 @@ class Charts:
                 return made._replace(low=[math.nan] * len(points), high=[math.nan] * len(points))
             return made
 
-        panels = self._arrange(self._comparison["profiles"], line)
+        panels = self._arrange(
+            [point for each in self._field.ranked for point in profile(self._field, each, exact=True)], line
+        )
         about = (
             "The share of runs whose final policy loses no more than each amount. Higher and further left is "
             f"better. Over {self._extent}"
@@ -177,7 +179,7 @@ def caption(about: str, panels: list[Panel], label: Callable[[str], str]) -> str
     bands = any(low < high for line in lines for low, high in zip(line.low, line.high, strict=True))
     sentences = [about + (", with 95% intervals." if bands else ".")]
     if any(line.runs for line in lines):
-        sentences.append("Dots are single runs, shown where an interval is too wide to say anything.")
+        sentences.append("Dots are single runs, for a line whose interval is in places too wide to draw.")
     views = {mark.name: mark.sees for panel in panels for mark in panel.marks}
     names = {view: [label(name) for name in views if views[name] == view] for view in VIEWS.values()}
     if saw := [f"{listed(some)} saw {view.removeprefix('its ')}" for view, some in names.items() if some]:

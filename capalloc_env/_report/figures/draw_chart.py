@@ -173,7 +173,8 @@ def _draw_line(axes: Axes, line: Line, x: _Scale, y: _Scale, steps: bool) -> Lin
         axes.plot(x.place(seasons), y.place(values), ".", color=colour, ms=3.6, mew=0, alpha=0.55)
     # Hollow markers let lines that coincide show through each other.
     (drawn,) = axes.plot(across, y.place(line.y), c=colour, marker=marker, ms=3.4, mfc="none", mew=0.7, lw=1)
-    drawn.set_drawstyle("steps-post" if steps else "default")
+    if steps:
+        drawn.set(drawstyle="steps-post", markevery=len(across) // _MOST_TICKS + 1)
     return drawn
 
 

@@ -59,6 +59,7 @@ def draw_policies(behaviours: Behaviours, names: Sequence[str], labels: Labels) 
     caption = design.caption + f" {count(len(names) - _MOST_POLICIES, 'more learner')} not drawn." * (
         len(names) > _MOST_POLICIES
     )
+    caption += " Dashes repeat the optimum." * bool(names and behaviours.control.protects)
     tiles = [(name, behaviour, *part) for name, behaviour in shown for part in design.parts]
     across = min(len(tiles), _ACROSS - _ACROSS % len(design.parts))
     ys = float(behaviours.left[0]), float(behaviours.left[-1])
@@ -112,7 +113,6 @@ def _levels(behaviours: Behaviours, labels: Labels) -> _Design:
     caption = (
         "The capacity that a policy holds back from each class, against what is left when that class books. "
         "On the diagonal the class is closed. A line is thick over the states of 99% of its seasons."
-        + " Dashes repeat the optimum." * bool(behaviours.by_name)
         + " Below zero it overbooks." * bool(behaviours.cabin.limit)
         + _only(len(rows), len(behaviours.steps), "classes")
         + _only(len(conditions), len(behaviours.conditions), "conditions")

@@ -23,6 +23,8 @@ from .parts import PageParts
 from .scenario_section import ScenarioSections
 
 _RIVALS_IN_DETAIL = 3
+# The figures whose captions carry the notes, such as that runs failed.
+_POOLED = ("learning-curves", "regret", "profiles", "scenarios", "pairs")
 
 
 def write_report(
@@ -58,14 +60,18 @@ def _page(field: Field, comparison: Comparison, charts: Charts, page_parts: Page
             "costs": page_parts.table("costs", score_tables.costs(comparison)),
             "profiles": page_parts.chart("profiles", "Performance profiles", charts.profiles()),
         }
+    # Learners that the user chose and named are meant for a paper, where "yours" would be out of place.
+    leaderboard = score_tables.leaderboard(comparison, mark_own=not charts.together)
     parts |= {
-        "leaderboard": page_parts.table("leaderboard", score_tables.leaderboard(comparison)),
+        "leaderboard": page_parts.table("leaderboard", leaderboard),
         "heat": page_parts.table("scenarios", score_tables.scenarios(field, comparison), "Loss by scenario"),
         "pairs": page_parts.table("pairs", score_tables.pairs(comparison), "Who beats whom"),
         "details": [details.section(number, name) for number, name in enumerate(details.problems, 1)],
         "unfinished": _by_reason(comparison["unfinished"]),
     }
     if page_parts.with_files:
+        for name in {f"figures/{name}.txt" for name in _POOLED} & page_parts.files.keys():
+            page_parts.files[name] += "".join(f"{printable(note)}\n" for note in comparison["notes"]).encode()
         page_parts.files |= exports.data_files(field, comparison, details.records)
     about = {
         "extent": score_tables.extent(comparison),

@@ -28,7 +28,7 @@ def findings(field: Field, leaderboard: list[Record], pairs: list[Record]) -> li
     each_told = 1 < len(field.shared) <= (_MOST_TOLD if disagree else _FEW_SCENARIOS)
 
     def paragraph(track: list[Record], row: Record) -> str:
-        result = _result(field, row, losses[row["learner"]])
+        result = _result(field, row)
         return " ".join([_standing(field, track, row, result), *_verdicts(track, row, duels, rivals)])
 
     # Among published runs, it is the user's own that are news.
@@ -69,14 +69,17 @@ def _view(track: list[Record]) -> str:
     return VIEWS[track[0]["sees"]].replace("its", "their" if len(track) > 1 else "its")
 
 
-def _result(field: Field, row: Record, losses: dict[str, float]) -> str:
-    """No pooled figure stands for scenarios that are far apart."""
+def _result(field: Field, row: Record) -> str:
+    """No pooled figure stands for scenarios that are far apart. Those that are not pooled count here too."""
+    entrant = next(each for each in field.entrants if each.name == row["learner"])
+    alike = [name for name in entrant.by_problem if (name in field.calendars) == field.on_calendars]
+    losses = mean_losses(entrant.on(alike))
     when = f"{'Over' if field.on_calendars else 'After'} {seasons_had(row)} it" if row["seasons"] else "It"
-    if not row["worst_loss"]:
+    if not any(losses.values()):
         return f"{when} {'about ' * row['estimated']}matched the optimal revenue."
     if _is_uneven(losses):
-        best = min(losses, key=losses.__getitem__)
-        least, most = (f"{_lost(row, losses[name])} on {name}" for name in (best, row["worst_scenario"]))
+        best, *_, worst = sorted(losses, key=losses.__getitem__)
+        least, most = (f"{_lost(row, losses[name])} on {name}" for name in (best, worst))
         return f"{when} lost from {least} to {most}."
     return f"{when} lost {_lost(row, row['mean_loss'])} of the optimal revenue on average."
 
@@ -84,14 +87,18 @@ def _result(field: Field, row: Record, losses: dict[str, float]) -> str:
 def _standing(field: Field, track: list[Record], row: Record, result: str) -> str:
     name, group = row["learner"], f"{len(track)} learners that saw {_view(track)}"
     if len(track) == 1:
-        return f"Only {name} saw {_view(track)}, so it is compared with no other. {result}"
+        only = "Of the ranked learners, only" if field.unranked else "Only"
+        return f"{only} {name} saw {_view(track)}, so it is compared with no other. {result}"
     learnt = any(each["seasons"] for each in track) and not field.on_calendars
     if row is not track[0]:
         regret = f" by regret, with {_regret(row)}" * learnt
         return f"Of the {group}, {name} is number {row['regret_rank']}{regret}. {result}"
     place = "shared the highest score" if track[1]["rank"] == row["rank"] else "scored highest"
+    by_mean = min(track, key=lambda each: each["mean_loss"])
+    doubt = f" by the interquartile mean, but {by_mean['learner']} by the mean"
+    doubt *= by_mean["mean_loss"] < row["mean_loss"] - TIE
     fastest = f"{_least_regret(track)} At the end, " if learnt else ""
-    return f"Of the {group}, {fastest}{name} {place}. {result}"
+    return f"Of the {group}, {fastest}{name} {place}{doubt}. {result}"
 
 
 def _regret(row: Record) -> str:
@@ -169,7 +176,7 @@ def _victory(pairs: list[Record]) -> str:
 def _evidence(pair: Record) -> str:
     low, high = (percent(pair[f"probability_{end}"], 0) for end in ("low", "high"))
     if pair["probability_low"] == pair["probability_high"]:
-        return f"its chance to win, over {count(pair['scenarios'], 'scenario')}, is {low}"
+        return f"it is ahead on {low} of {count(pair['scenarios'], 'scenario')}, whatever the seed"
     runs = count(pair["wins"] + pair["ties"] + pair["losses"], "paired run")
     ties = f" and tied {pair['ties']:,}" if pair["ties"] else ""
     return f"it won {pair['wins']:,}{ties} of {runs}, so its chance to win is {low} to {high} (95% interval)"

@@ -16,7 +16,7 @@ from .intervals import Estimate, Strata, iqm, iqm_of_losses, share, weights_of
 
 MILESTONES = (10, 100, 1000)
 
-_MOST_POINTS = 30
+_MOST_POINTS, _MOST_STEPS = 30, 200
 _TOLERANCES = [float(f"{digit}e{power}") for power in range(-6, 6) for digit in (1, 2, 5)]
 
 
@@ -83,11 +83,17 @@ def runs_after(field: Field, entrant: Entrant, measure: str, seasons: int) -> li
     return [_short_of_one(point.revenue_ratio) for _, point in points]
 
 
-def profile(field: Field, entrant: Entrant) -> list[Record]:
-    """The share of runs that end within each tolerance, up to 100% or, if that is more, the worst loss."""
+def profile(field: Field, entrant: Entrant, *, exact: bool = False) -> list[Record]:
+    """The share of runs that end within each tolerance, up to 100% or, if that is more, the worst loss.
+
+    An `exact` one also has a point at each run's own loss, which is where the share steps up.
+    """
     worst = max(1 - run.final.revenue_ratio for each in field.ranked for run in each.runs)
     limits = _TOLERANCES[: bisect_left(_TOLERANCES, max(worst, 1)) + 1]
     losses = entrant.strata(lambda run: _short_of_one(run.final.revenue_ratio))
+    if exact:
+        own = sorted({loss for stratum in losses for loss in stratum if loss > limits[0]})
+        limits = sorted({*limits, *own[:: -(len(own) // _MOST_STEPS + 1)]})
     about = {"learner": entrant.name, "sees": entrant.runs[0].sees, "seasons": entrant.seasons}
     certain = entrant.is_fixed
 

@@ -17,7 +17,13 @@ def notes(field: Field, leaderboard: list[Record], unfinished: list[Record]) -> 
     ]
     failed = sorted({row["learner"] for row in unfinished if row["status"] == "failed"})
     stopped = [row["learner"] for row in leaderboard if 0 < row["seasons"] < NEARLY * field.horizon]
+    own = [row for row in leaderboard if not row["published"]]
+    views = {row["sees"] for row in own or leaderboard}
+    scored = {row["learner"] for row in leaderboard}
     cases = {
+        "These finished no run, and so have no score: {}.": sorted(
+            {row["learner"] for row in unfinished} - scored
+        ),
         "Not ranked, and scored only on the few scenarios that they finished: {}.": [
             each.name for each in field.unranked if not each.is_unpaid
         ],
@@ -49,7 +55,7 @@ def notes(field: Field, leaderboard: list[Record], unfinished: list[Record]) -> 
     omitted = f"Scores across scenarios omit {listed(left_out)}, which {listed(lacking)} did not finish."
     return [
         *[omitted] * bool(left_out),
-        *_reversals(field, [row for row in leaderboard if row["rank"]]),
+        *_reversals(field, [row for row in leaderboard if row["rank"] and row["sees"] in views]),
         *sentences(cases),
         *_simulation_margin(field),
         *_warnings(field),

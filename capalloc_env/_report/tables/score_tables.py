@@ -27,16 +27,18 @@ from ..wording import (
 from .markup import Cell, Table
 
 _LEAST_LOSS, _MOST_LOSS = 1e-5, 0.2
-YOURS, _UNTRAINED = "yours", "†"
+_UNTRAINED = "†"
 UNTRAINED = f"{_UNTRAINED} It has not begun to learn: every run still has its first policy, as in a warm-up."
 LOSS_ON_CALENDARS = "Loss is the share of the seasons' optimal revenue that a learner gave up on the way."
 
 
-def leaderboard(comparison: Comparison) -> Table:
-    """In tracks, and within a track by regret."""
+def leaderboard(comparison: Comparison, *, mark_own: bool = False) -> Table:
+    """In tracks, and within a track by regret. The user's own learners can be marked among published ones."""
     records = sorted(
         comparison["leaderboard"], key=lambda row: (TRACKS.index(row["sees"]), row["regret_rank"] or math.inf)
     )
+    mark_own &= any(row["published"] for row in records)
+    records = [row | {"marked": mark_own and not row["published"]} for row in records]
     if set(comparison["scenarios"]) & set(comparison["calendars"]):
         return _leaderboard_of_calendars(records, comparison)
     horizon = max((row["horizon"] for row in records), default=1)
@@ -45,7 +47,7 @@ def leaderboard(comparison: Comparison) -> Table:
     def cells(row: Record) -> list[Cell]:
         return [
             Cell(str(row["regret_rank"] or NOTHING)),
-            _name(row, records),
+            _name(row),
             Cell(span(row, "seasons")),
             Cell(score(row, "horizon_regret", digits), interval(row, "horizon_regret", digits)),
             *(
@@ -87,7 +89,7 @@ def _leaderboard_of_calendars(records: list[Record], comparison: Comparison) -> 
     rows = [
         [
             Cell(str(row["regret_rank"] or NOTHING)),
-            _name(row, records),
+            _name(row),
             Cell(span(row, "seasons")),
             loss(row),
             Cell(score(row, "gap_closed", partial(percent, decimals=0))),
@@ -127,9 +129,13 @@ def _tail_caption(comparison: Comparison, loss: str) -> str:
     return f" The mean {loss} counts every run{worst}."
 
 
-def _name(row: Record, everyone: list[Record]) -> Cell:
-    is_own = not row["published"] and any(each["published"] for each in everyone)
-    return Cell(row["learner"], ", ".join([YOURS] * is_own + ["trained beforehand"] * row["pretrained"]))
+def _name(row: Record) -> Cell:
+    details = {
+        "yours": row["marked"],
+        "trained beforehand": row["pretrained"],
+        f"on its own {count(row['scenarios'], 'scenario')}": not row["rank"],
+    }
+    return Cell(row["learner"], ", ".join(text for text, holds in details.items() if holds))
 
 
 def final_scores(comparison: Comparison) -> Table:
