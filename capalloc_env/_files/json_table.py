@@ -10,7 +10,9 @@ import numpy as np
 from .._model.checks import InputError
 from .table import check_size
 
-_START = re.compile(r'\s*(?:\[\s*[\[{]|\{\s*"|\[\s*\]\s*$)')
+# Comments are no JSON, but people put them above it.
+_BETWEEN = r"(?:[\s,]|(?://|#).*\n)*+"
+_START = re.compile(_BETWEEN + r'(?:\[\s*[\[{]|\{\s*"|\[\s*\]\s*$)')
 # The milliseconds since 1970 of the years 1973 to 2128.
 _EARLIEST, _LATEST = 1e11, 5e12
 _SHAPES = "a list of records, a record on each line, or a mapping from headings to columns"
@@ -37,7 +39,7 @@ def json_columns(text: str) -> dict[str, Any]:
 
 
 def _values(text: str) -> Iterator[Any]:
-    decoder, between, at, count = json.JSONDecoder(), re.compile(r"[\s,]*"), 0, 0
+    decoder, between, at, count = json.JSONDecoder(), re.compile(_BETWEEN), 0, 0
     while (gap := between.match(text, at)) and gap.end() < len(text):
         value, at = decoder.raw_decode(text, gap.end())
         check_size(count := count + 1, 1)

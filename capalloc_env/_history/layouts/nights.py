@@ -22,7 +22,7 @@ def arrival_days(labels: list[Column]) -> Ints:
     if not readings or len(labels) > (3 if calendar_parts(labels) else 1):
         raise InputError(
             f"--nights needs the day of arrival, and that alone, as the season, but it is {titles(labels)}. "
-            "Name its column with --season, and choose one hotel with --where"
+            "Write its dates as 2024-01-31, name it with --season, and choose one hotel with --where"
         )
     return readings[0].astype(np.int64)
 
