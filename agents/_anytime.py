@@ -10,19 +10,18 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from capalloc_env import PolicyTable, Task, tabulate
-from capalloc_env.learning import positive, whole
+from capalloc_env.learning import non_negative, positive, whole
 
 from ._common import per_update, season_steps, steps_per_stage
 from ._deep import A2C, DQN, PPO, _Tuned
 
 _ROUND_SIZES = [digit * 10**power for power in range(7) for digit in (1, 2, 5)]
-_FADING_POWER = 0.6
 _SMALLEST_PART = 128
 
 
 @dataclass(kw_only=True)
 class _Anytime(_Tuned):
-    """After n seasons, the step size and the exploration are (1 + n / patience)^−0.6 of their first values.
+    """After n seasons, step size and exploration are (1 + n / patience)^−fading of their first values.
 
     Attributes:
         growth: A batch has up to growth × √n seasons, and twice that request by request.
@@ -32,11 +31,13 @@ class _Anytime(_Tuned):
 
     action_levels: int = 51
     patience: float = 200
+    fading: float = 0.6
     growth: float = 1.0
 
     def __post_init__(self) -> None:
         super().__post_init__()
         positive(self.patience, "patience")
+        non_negative(self.fading, "fading", 10)
         positive(self.growth, "growth")
 
     def _side_by_side(self, task: Task) -> int:
@@ -45,11 +46,11 @@ class _Anytime(_Tuned):
         size = max((size for size in _ROUND_SIZES if size <= wanted), default=1)
         return min(size, min(each for each in task.checkpoints if each > task.used) - task.used)
 
-    def _fading(self, task: Task) -> float:
-        return math.pow(1 + task.used / self.patience, -_FADING_POWER)
+    def _share_left(self, task: Task) -> float:
+        return math.pow(1 + task.used / self.patience, -self.fading)
 
     def _step_size(self, task: Task, remaining: float) -> float:
-        return self.learning_rate * self._fading(task)
+        return self.learning_rate * self._share_left(task)
 
     def _train(self, task: Task) -> Iterator[PolicyTable]:
         model = self._model(task)
@@ -73,9 +74,10 @@ class AnytimePPO(_Anytime, PPO):
 
     _reserved = (*_Anytime._reserved, "batch_size")
 
-    learning_rate: float = 5e-3
+    learning_rate: float = 4e-3
+    fading: float = 0.33
     net_arch: list[int] = field(default_factory=lambda: [128])
-    blur: float = 0.1
+    blur: float = 0.06
     gae_lambda: float = 0.4
     ent_coef: float = 0.06
     clip_range: float = 0.15
@@ -83,7 +85,7 @@ class AnytimePPO(_Anytime, PPO):
     def _before_batch(self, model: Any, task: Task, steps: int) -> None:
         model.rollout_buffer.n_envs, model.batch_size = model.n_envs, per_update(task, steps)
         model.normalize_advantage = model.batch_size > 1
-        model.ent_coef = self.ent_coef * self._fading(task) / steps_per_stage(task)
+        model.ent_coef = self.ent_coef * self._share_left(task) / steps_per_stage(task)
 
 
 @dataclass(kw_only=True)
@@ -96,7 +98,8 @@ class AnytimeA2C(_Anytime, A2C):
 
     num_envs: int = 100
     learning_rate: float = 4e-3
-    blur: float = 0.1
+    fading: float = 0.4
+    blur: float = 0.06
     gae_lambda: float = 0.4
     ent_coef: float = 0.13
     growth: float = 0.7
@@ -117,7 +120,7 @@ class AnytimeA2C(_Anytime, A2C):
     def _before_batch(self, model: Any, task: Task, steps: int) -> None:
         model.rollout_buffer.n_envs, model.normalize_advantage = model.n_envs, steps > 1
         model.rollout_buffer.parts = max(min(self.gradient_steps, steps // _SMALLEST_PART), 1)
-        model.ent_coef = self.ent_coef * self._fading(task)
+        model.ent_coef = self.ent_coef * self._share_left(task)
 
 
 @dataclass(kw_only=True)
@@ -137,7 +140,7 @@ class AnytimeDQN(_Anytime, DQN):
 
         model = super()._model(task)
         model.replay_buffer, model.learning_starts = SeasonReplay(model), season_steps(task) - 1
-        model.exploration_schedule = lambda _: self.exploration * self._fading(task)
+        model.exploration_schedule = lambda _: self.exploration * self._share_left(task)
         return model
 
     def _before_batch(self, model: Any, task: Task, steps: int) -> None:
