@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from scipy import optimize
 
 from capalloc_env import PolicyTable, Task
 from capalloc_env.learning import Floats, Ints
@@ -54,6 +53,8 @@ class Logit:
 
     def refit(self) -> None:
         bounds = _LEAST_SHARE, _MOST_SHARE
+        from scipy import optimize  # Slow to load, and no other baseline needs it.
+
         best = optimize.minimize_scalar(
             self._misfit, bounds=bounds, method="bounded", options={"xatol": 2e-3}
         )

@@ -60,45 +60,48 @@ def run_backtests(learner: Learner, name: str, history: History, holdout: float)
     """Those that the history allows, by their names in `Fit`."""
     if not holdout or len(history) < FEWEST_SEASONS:
         return {}
-    cabin, held_out = history.cabin, int(np.clip(round(len(history) * holdout), 2, len(history) - 1))
+    held_out = int(np.clip(round(len(history) * holdout), 2, len(history) - 1))
     learners = {name: learner} | {rival: make_learner(rival) for rival in _RIVALS if rival != name}
-    levels = _refitted(learners, history, held_out, every=held_out)
-    fitted = "The levels are fitted once."
-    found = {
-        "backtest": _backtest(
-            history, levels, sell_by_class, mean_and_margin, f"{fitted} {_BY_CLASS} {_UNRELATED}"
-        )
-    }
-    rolled = min(held_out, _MOST_ROLLED, _MOST_STATES // (cabin.classes * cabin.points))
-    if (
-        history.days is not None
-        and rolled >= min(held_out, FEWEST_SEASONS)
-        and cabin.classes <= _MOST_CLASSES
-    ):
-        every = min(rolled * len(history) // _MOST_REFITTED + 1, rolled)
-        others = {each: learners[each] for each in learners if each != FORECASTER}
-        levels = _refitted(others, history, rolled, every)
-        levels[FORECASTER] = rolling_forecasts(history, history.days, len(history) - rolled)
-        levels = {each: levels[each] for each in (name, FORECASTER, *_RIVALS)}
-        fitted = (
-            "Each season is sold on what was known before it"
-            + f", refitted every {every}" * (every > 1)
-            + "."
-        )
-        assumes = f"{fitted} {_BY_CLASS} {_RELATED}"
-        found["rolling_backtest"] = _backtest(
-            history, levels, sell_by_class, mean_and_margin_in_time, assumes
-        )
+    levels, fitted = _refitted(learners, history, held_out, every=held_out), "The levels are fitted once."
+
+    def backtest(sell: Callable[[History, Ints], Floats], selling: str, *, in_time: bool) -> Backtest:
+        margin, interval = (mean_and_margin_in_time, _RELATED) if in_time else (mean_and_margin, _UNRELATED)
+        revenues = {each: sell(history, held) for each, held in levels.items()}
+        own, units = revenues[name], history.cabin.to_units
+        trials = [
+            Trial(each, units(levels[each][-1]), float(earned.mean()), *margin(earned - own))
+            for each, earned in revenues.items()
+        ]
+        return Backtest(len(history) - len(own), len(own), trials, f"{fitted} {selling} {interval}")
+
+    found = {"backtest": backtest(sell_by_class, _BY_CLASS, in_time=False)}
+    if rolling := _rolling(learners, history, held_out):
+        levels, fitted = rolling
+        found["rolling_backtest"] = backtest(sell_by_class, _BY_CLASS, in_time=True)
     if bookings := history.bookings:
         price = "its class's fare" if np.isnan(bookings.prices).all() else "its own price"
-        nights = " Each night of a stay is sold on its own." * bool(
-            (bookings.stops - bookings.starts > 1).any()
-        )
-        assumes = f"{fitted} {_AS_BOOKED.format(price)}{nights} {_RELATED}"
-        found["booking_order_backtest"] = _backtest(
-            history, levels, sell_as_booked, mean_and_margin_in_time, assumes
-        )
+        has_stays = bool((bookings.stops - bookings.starts > 1).any())
+        selling = _AS_BOOKED.format(price) + " Each night of a stay is sold on its own." * has_stays
+        found["booking_order_backtest"] = backtest(sell_as_booked, selling, in_time=True)
     return found
+
+
+def _rolling(
+    learners: dict[str, Learner], history: History, held_out: int
+) -> tuple[dict[str, Ints], str] | None:
+    """Each season's levels from the seasons before it, and a sentence that says so."""
+    classes = history.cabin.classes
+    seasons = min(held_out, _MOST_ROLLED, _MOST_STATES // (classes * history.cabin.points))
+    if history.days is None or seasons < min(held_out, FEWEST_SEASONS) or classes > _MOST_CLASSES:
+        return None
+    every = min(seasons * len(history) // _MOST_REFITTED + 1, seasons)
+    others = {name: learner for name, learner in learners.items() if name != FORECASTER}
+    levels = _refitted(others, history, seasons, every)
+    levels[FORECASTER] = rolling_forecasts(history, history.days, len(history) - seasons)
+    own, *rivals = learners
+    how_often = f", with a new fit every {every} seasons" * (every > 1)
+    in_order = {name: levels[name] for name in (own, FORECASTER, *rivals)}
+    return in_order, f"Each season is sold on what was known before it{how_often}."
 
 
 def _refitted(learners: dict[str, Learner], history: History, seasons: int, every: int) -> dict[str, Ints]:
@@ -108,19 +111,3 @@ def _refitted(learners: dict[str, Learner], history: History, seasons: int, ever
         name: np.repeat([learn_from_demand(learner, name, past) for past in pasts], every, axis=0)[:seasons]
         for name, learner in learners.items()
     }
-
-
-def _backtest(
-    history: History,
-    levels: dict[str, Ints],
-    sell: Callable[[History, Ints], Floats],
-    margin: Callable[[Floats], tuple[float, float]],
-    assumes: str,
-) -> Backtest:
-    revenues = {name: sell(history, held) for name, held in levels.items()}
-    own = next(iter(revenues.values()))
-    trials = [
-        Trial(name, history.cabin.to_units(levels[name][-1]), float(earned.mean()), *margin(earned - own))
-        for name, earned in revenues.items()
-    ]
-    return Backtest(len(history) - len(own), len(own), trials, assumes)

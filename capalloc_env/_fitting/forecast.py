@@ -11,7 +11,7 @@ from .._learning.registry import make_learner
 from .._model.checks import InputError, Ints
 
 FORECASTER = "forecast-dp"
-MOST_AHEAD = 1000
+MOST_AHEAD, _MOST_STATES = 1000, 20_000_000
 # Three years show each time of year thrice. More would only take longer.
 _REMEMBERED = 1100
 _LAST_DAY = (datetime.date.max - datetime.date(1970, 1, 1)).days
@@ -31,6 +31,11 @@ def levels_ahead(history: History, count: int) -> list[ComingDate]:
     if history.days is None:
         raise InputError(f"--ahead needs a day for each season, but {history.undated}")
     cabin, days = history.cabin, _next_days(history.days, count)
+    if (states := count * cabin.classes * cabin.points) > _MOST_STATES:
+        raise InputError(
+            f"--ahead × classes × capacity / unit is {states:,}; the limit is {_MOST_STATES:,}. Ask for "
+            "fewer dates, or give a larger --unit"
+        )
     if days[-1] > _LAST_DAY:
         raise InputError("--ahead cannot go past the year 9999")
     levels = rolling_forecasts(history, np.append(history.days, days), len(history))
@@ -42,7 +47,7 @@ def levels_ahead(history: History, count: int) -> list[ComingDate]:
 
 def rolling_forecasts(history: History, days: Ints, start: int) -> Ints:
     """A row of levels, in lattice points, for each of the `days` from `start` on."""
-    cabin, learner, first = history.cabin, make_learner(FORECASTER), max(start - _REMEMBERED, 0)
+    cabin, learner, first = history.cabin, make_learner(FORECASTER), max(len(history) - _REMEMBERED, 0)
     assert isinstance(learner, ForecastsSales)
     closed = np.zeros(history.amounts.shape, bool) if history.closed is None else history.closed
     levels = learner.forecast_sales(

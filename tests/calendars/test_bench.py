@@ -215,7 +215,7 @@ def test_the_command_and_the_report_say_what_a_reader_must_know(capalloc):
     for text in (done.out, page, capalloc("report", "out").out):
         assert "hindsight" in text and "trained beforehand" in text.lower()
     assert "hindsight" in solved.out and "Monday" in solved.out and Path("a.png").exists()
-    assert "<b>B" not in page and "Levels over time" in page and "Loss over time" in page
+    assert "<b>B" not in page and "What they protect" in page and "Loss over time" in page
     with Path("out/report/tables/over-time.csv").open(encoding="utf-8-sig") as file:
         lost = sum(float(row["mean_loss"]) for row in csv.DictReader(file) if row["learner"] == "forecast-dp")
     runs = [run for run in ca.load_results("out").runs if run.learner == "forecast-dp"]

@@ -35,9 +35,12 @@ def test_help_list_and_solve_load_nothing_heavy():
 def test_the_list_holds_every_suites_learners(capalloc):
     listed = capalloc("list", "--json").json
     assert [row["name"] for row in listed["scenarios"]][:14] == list(ca.SCENARIOS)
-    assert {row["name"] for row in listed["learners"]} == {"sb3"}.union(
-        *(suite.learners for suite in SUITES.values())
-    )
+    assert {row["name"] for row in listed["learners"]} == {
+        "sb3",
+        "ppo-anytime",
+        "a2c-anytime",
+        "dqn-anytime",
+    }.union(*(suite.learners for suite in SUITES.values()))
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it caps the address space")

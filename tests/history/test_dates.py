@@ -14,7 +14,7 @@ FARES = {"Y": 300, "Q": 100}
 
 
 def mean_of_y(dates):
-    return np.where(pd.DatetimeIndex(dates).weekday == 4, 30, 10)
+    return np.where(pd.DatetimeIndex(dates).day_of_week == 4, 30, 10)
 
 
 def history(seasons=140, freq="D"):
@@ -50,12 +50,11 @@ def test_rolling_forward_sells_each_season_by_the_forecast_of_the_day_before():
     assert (trial.learner, trial.mean_revenue) == ("forecast-dp", pytest.approx(np.mean(earned)))
 
 
-@pytest.mark.filterwarnings("always")
 def test_the_command_gives_the_dates_names_the_option_and_saves_the_replay(capalloc):
     history(42).to_csv("past.csv", index=False)
     command = "fit", "past.csv", "--capacity", 50, "--fares", "Y=300,Q=100", "--holdout", 0
-    assert "follows the weekday, so one set of levels does not suit every date" in capalloc(*command).err
-    assert "--ahead" in capalloc(*command).err
+    said = capalloc(*command, "--json").json["caveats"][-1]
+    assert said.startswith("demand follows the weekday, so") and "--ahead" in said
     found = capalloc(*command, "--ahead", 2, "--json", "--save-calendar", "past.toml").json
     assert [day["date"] for day in found["ahead"]] == ["2024-02-12", "2024-02-13"]
     assert f"2024-02-13 Tue {found['ahead'][1]['protection_levels'][0]:g}" in " ".join(

@@ -278,7 +278,7 @@ def test_a_data_frame_takes_the_same_choices(right):
     frame = pd.read_csv(io.StringIO(as_csv(hotel())), parse_dates=["reservation_status_date"])
     frame["is_canceled"] = frame["is_canceled"].astype(bool)
     where = {"Hotel": "city hotel", "is_canceled": 0}
-    result = ca.fit(frame, 12, class_column="market_segment", fare_column="adr", where=where)
+    result = ca.fit(frame, 12, class_column="market_segment", fare_column="adr", where=where, nights="none")
     assert (result.problem, result.backtest) == (right.problem, right.backtest)
 
 

@@ -76,7 +76,8 @@ def read_bookings(rows: ClassRows) -> Records:
         bookings=made and Bookings(starts, stops, rows.classes, amounts, prices, made[1][priced]),
     )
     if made and days is not None and (np.diff(dates := days_of(named)[0]) >= 0).all():
-        return records.take(np.arange(finished_seasons(reader, dates, days, made[1])))
+        finished = finished_seasons(reader, dates, days, made[1])
+        return records.take(np.arange(finished)) if finished < len(dates) else records
     return records
 
 
