@@ -19,6 +19,11 @@ _ROUND_SIZES = [digit * 10**power for power in range(7) for digit in (1, 2, 5)]
 _SMALLEST_PART = 128
 
 
+def _boldness(task: Task) -> int:
+    """Request by request a batch is slow and full of decisions, so batches and PPO's steps are larger."""
+    return 2 if task.periods else 1
+
+
 @dataclass(kw_only=True)
 class _Anytime(_Tuned):
     """After n seasons, step size and exploration are (1 + n / patience)^−fading of their first values.
@@ -42,7 +47,7 @@ class _Anytime(_Tuned):
 
     def _side_by_side(self, task: Task) -> int:
         """A round number, so that whole batches reach the checkpoints."""
-        wanted = min(self.growth * math.sqrt(task.used) * (2 if task.periods else 1), self.num_envs)
+        wanted = min(self.growth * math.sqrt(task.used) * _boldness(task), self.num_envs)
         size = max((size for size in _ROUND_SIZES if size <= wanted), default=1)
         return min(size, min(each for each in task.checkpoints if each > task.used) - task.used)
 
@@ -72,19 +77,21 @@ class _Anytime(_Tuned):
 class AnytimePPO(_Anytime, PPO):
     """PPO that earns as it learns: its batches start small and grow, and its steps and entropy bonus fade."""
 
-    _reserved = (*_Anytime._reserved, "batch_size")
+    _reserved = (*_Anytime._reserved, "batch_size", "clip_range")
 
-    learning_rate: float = 4e-3
+    learning_rate: float = 5e-3
+    patience: float = 50
     fading: float = 0.33
     net_arch: list[int] = field(default_factory=lambda: [128])
     blur: float = 0.06
     gae_lambda: float = 0.4
-    ent_coef: float = 0.06
-    clip_range: float = 0.15
+    ent_coef: float = 0.1
+    clip_range: float = 0.1
 
     def _before_batch(self, model: Any, task: Task, steps: int) -> None:
         model.rollout_buffer.n_envs, model.batch_size = model.n_envs, per_update(task, steps)
         model.normalize_advantage = model.batch_size > 1
+        model.clip_range = lambda _: self.clip_range * _boldness(task)
         model.ent_coef = self.ent_coef * self._share_left(task) / steps_per_stage(task)
 
 
@@ -97,11 +104,12 @@ class AnytimeA2C(_Anytime, A2C):
     """
 
     num_envs: int = 100
-    learning_rate: float = 4e-3
+    learning_rate: float = 6e-3
+    patience: float = 100
     fading: float = 0.4
     blur: float = 0.06
-    gae_lambda: float = 0.4
-    ent_coef: float = 0.13
+    gae_lambda: float = 0.5
+    ent_coef: float = 0.3
     growth: float = 0.7
     gradient_steps: int = 25
 
@@ -120,7 +128,7 @@ class AnytimeA2C(_Anytime, A2C):
     def _before_batch(self, model: Any, task: Task, steps: int) -> None:
         model.rollout_buffer.n_envs, model.normalize_advantage = model.n_envs, steps > 1
         model.rollout_buffer.parts = max(min(self.gradient_steps, steps // _SMALLEST_PART), 1)
-        model.ent_coef = self.ent_coef * self._share_left(task)
+        model.ent_coef = self.ent_coef * self._share_left(task) / steps_per_stage(task)
 
 
 @dataclass(kw_only=True)

@@ -29,7 +29,7 @@ from capalloc_env._report.wording import count, listed
 ROOT = Path(__file__).parents[1]
 SEEDS = 5
 PANELS = {"full": "Where the textbook's assumptions hold", "hard": "Where they fail"}
-FEATURED = ("sampled", "van-ryzin-mcgill", "ppo-anytime", "fitted-dp", "emsr-b")
+FEATURED = ("sampled", "van-ryzin-mcgill", "ppo", "fitted-dp", "emsr-b")
 MOST_SCENARIOS_ACROSS = 7
 
 

@@ -44,7 +44,9 @@ def demand_caveats(history: History) -> list[str]:
 def pattern_caveats(history: History, has_forecast: bool) -> list[str]:
     if history.days is None or len(history) < _FEWEST_SEASONS:
         return []
-    scores = np.column_stack([_rank_scores(column) for column in history.capped().T])
+    # Roots even out the spread of counts, unless most are zero. Ranks would hide how far a weekday is out.
+    roots = np.sqrt(history.capped()) * (history.amounts.mean(axis=0) >= 1)
+    scores = (roots - roots.mean(axis=0)) / np.where(np.ptp(roots, axis=0) > 0, roots.std(axis=0), 1)
     if not (found := patterns_in(scores, history.days)):
         return []
     advice = "Use the levels for each date" if has_forecast else "For levels by date, give --ahead 14"
