@@ -9,7 +9,7 @@ run: setup
 		$(addprefix --learner ,optimal textbook emsr-b accept-all sampled van-ryzin-mcgill fitted-dp ppo)
 
 test: setup
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 2
 
 # The core, on the oldest versions that pyproject.toml allows. Tests that need torch skip.
 test-lowest: $(LOWEST)/installed
