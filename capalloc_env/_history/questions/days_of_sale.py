@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..._files.table import Column
-from ..._files.text import option
 from ..._model.checks import Floats, InputError
 from ..columns.headings import role, suggests
+from ..columns.season_columns import season_options
 from ..columns.season_order import days_of, holds_dates
 from ..records import Reader, sample_of, titles
 
@@ -29,7 +29,7 @@ def ask_about_days_of_sale(reader: Reader, labels: list[Column], spare: list[Col
             if len(departures) == 1 and column.name and role(column.name) != "season":
                 reader.doubts.append(
                     f"column {column.title} counts down to one day, so the dates may be the days of sale of "
-                    f"one departure, and no history. If each is a season, give {_as_seasons(labels)}"
+                    f"one departure, and no history. If each is a season, give {season_options(labels)}"
                 )
 
 
@@ -54,9 +54,5 @@ def _refusal(labels: list[Column], column: Column, departures: Floats) -> str:
         )
     return (
         f"by column {column.title}, the dates of {titles(labels)} are days of sale that all lead to {what}. "
-        f"If each date is a season after all, give {_as_seasons(labels)}"
+        f"If each date is a season after all, give {season_options(labels)}"
     )
-
-
-def _as_seasons(labels: list[Column]) -> str:
-    return " ".join(option("season", column.name) for column in labels)

@@ -25,12 +25,11 @@ def doubt_price(
         rows.classes[at],
         np.nan_to_num(amounts * nights)[at],
     )
+    if own is None:
+        return
+    ids = booking_id(reader.table)
     for column in spare:
-        if (
-            own is None
-            or column is booking_id(reader.table)
-            or (other := reader.numbers_if_any(column.take(at))) is None
-        ):
+        if column is ids or (other := reader.numbers_if_any(column.take(at))) is None:
             continue
         if not (
             suggests(column.name, "fare", "revenue")
