@@ -17,6 +17,7 @@ from capalloc_env._files.whole import write_whole
 from capalloc_env._harness.plan import SUITES, plan
 from capalloc_env._harness.published import PUBLISHED, pack
 from capalloc_env._harness.store import collect
+from capalloc_env._model.checks import count
 from capalloc_env._report.figures import canvas
 from capalloc_env._report.figures.charts import Charts
 from capalloc_env._report.figures.draw_chart import draw_chart
@@ -24,7 +25,7 @@ from capalloc_env._report.statistics.comparison import compare_field
 from capalloc_env._report.statistics.entrants import Field
 from capalloc_env._report.tables import score_tables
 from capalloc_env._report.tables.markup import as_markdown
-from capalloc_env._report.wording import count, listed
+from capalloc_env._report.wording import listed
 
 ROOT = Path(__file__).parents[1]
 SEEDS = 5

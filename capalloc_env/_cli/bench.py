@@ -16,8 +16,7 @@ from .._harness.plan import find_suite, plan
 from .._harness.published import beside, plan_against
 from .._learning.task import VIEWS
 from .._model.checks import InputError
-from .._report import report as write_report
-from .._report.statistics.comparison import compare_field
+from .._report.statistics.comparison import Comparison, compare_field
 from .._report.statistics.entrants import Field
 from .._report.wording import HINDSIGHT
 from ..harness import Results, Run
@@ -82,17 +81,18 @@ def bench(
 
     finished = any(run.status == "done" for run in results.runs)
     everyone = beside(results, rivals) if rivals else results
+    compared = None
     if as_json:
         _say_json(everyone)
     elif rivals and finished:
-        say_leaderboard(field := Field(everyone), compare_field(field))
+        say_leaderboard(*(compared := _compare(everyone)))
     else:
         _say_scores(results)
     keys = {job.key for job in planned}
     _tell_unfinished(unfinished := [run for run in results.runs if run.status != "done" and run.key in keys])
     tell(f"Results: {folder}")
     if report and finished:
-        _report(everyone)
+        _report(everyone, compared)
     if any(run.status == "failed" for run in unfinished):
         raise typer.Exit(1)
 
@@ -131,10 +131,16 @@ def _execute(planned: list[Job], workers: Workers, folder: Path) -> Results:
     return results
 
 
-def _report(results: Results) -> None:
+def _compare(results: Results) -> tuple[Field, Comparison]:
+    return (field := Field(results)), compare_field(field)
+
+
+def _report(results: Results, compared: tuple[Field, Comparison] | None) -> None:
     """The scores are saved and printed by now, so a report that cannot be written is only a warning."""
+    from .._report.page.build import write_report
+
     try:
-        tell(f"Report: {write_report(results)}")
+        tell(f"Report: {write_report(*(compared or _compare(results)), out=None)}")
     except (InputError, OSError) as error:
         tell(f"Warning: no report was written: {error}")
     except MemoryError:

@@ -6,11 +6,11 @@ from typing import Annotated
 import typer
 
 from .._harness.published import beside, rivals_on
+from .._model.checks import count
 from .._report.selection import choose, gather, parse_names
 from .._report.statistics.comparison import Comparison, compare_field
 from .._report.statistics.entrants import Field
 from .._report.tables import score_tables
-from .._report.wording import count
 from .terminal import JsonFlag, say, say_json, say_table
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from .._calendars.calendar import Calendar
 from .._envs.calendar.codec import weekdays_of
 from .._grading.calendar_solution import CalendarSolution, solve_calendar
-from .._model.checks import InputError
+from .._model.checks import InputError, count
 from .._report import wording
 from .terminal import amount, say, say_json, say_paragraph, say_table, tell
 
@@ -25,7 +25,7 @@ def show_calendar(calendar: Calendar, name: str, plot: Path | None, as_json: boo
         say_json(_as_data(calendar, solution))
         return
     problem, pooled = calendar.problem, solution.pooled.protection_levels
-    seasons = wording.count(len(calendar), "season")
+    seasons = count(len(calendar), "season")
     say(f"{name}: {seasons}, capacity {amount(problem.capacity)}. {problem.description}".rstrip())
     fares = ", ".join(
         f"{each} = {amount(fare)}" for each, fare in zip(problem.names, problem.fares, strict=True)

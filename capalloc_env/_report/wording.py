@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from .._learning.task import VIEWS
-from .._model.checks import count as count
+from .._model.checks import count
 from .._model.problem import Problem, switches_of
 from .statistics.entrants import Record
 

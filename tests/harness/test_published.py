@@ -103,7 +103,7 @@ def test_a_built_in_learner_equals_its_published_row_and_only_it_is_stored(capal
 
 
 def test_python_takes_the_published_seeds_and_budget():
-    results = ca.bench("lee-hersh", {"mine": "emsr-b"}, against="published")
+    results = ca.bench(iter(["lee-hersh"]), {"mine": "emsr-b"}, against="published")
     assert [(run.seed, run.budget) for run in results.runs if not run.published] == [
         (n, 5000) for n in range(5)
     ]

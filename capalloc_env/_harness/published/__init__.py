@@ -54,14 +54,14 @@ def plan_against(
         raise InputError("name the learner to compare with the published runs")
     if problems is None and suite not in PUBLISHED:
         raise InputError(f"choose a suite whose runs are published: {', '.join(PUBLISHED)}")
-    names = list(named_problems(problems, find_suite(suite)))
+    names = named_problems(problems, find_suite(suite))
     if missing := [name for name in names if name not in _SUITE_OF]:
         raise InputError(_ONLY_SUITES.format(", ".join(missing)))
     rivals, suites = rivals_on(against, names), {_SUITE_OF[name] for name in names}
     if len(suites) > 1:
         raise InputError(f"these scenarios are of the suites {', '.join(sorted(suites))}. Run one at a time")
     seeds = sorted({run.seed for run in rivals.runs}) if seeds is None else seeds
-    planned = plan(problems, learners, suites.pop(), seasons, seeds)
+    planned = plan(names, learners, suites.pop(), seasons, seeds)
     _refuse_unpaired(planned, rivals)
     return planned, rivals
 

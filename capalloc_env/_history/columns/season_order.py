@@ -64,6 +64,12 @@ def seasons_in_time(columns: Sequence[Column], rows: int, *, stated: bool) -> In
     return seasons
 
 
+def days_after(start: Floats | Ints, column: Column) -> Floats | None:
+    """How far each row's date lies after `start`. Day first or month first, the nearer reading is taken."""
+    gaps = (days - start for days in days_of([column]))
+    return min(gaps, key=lambda each: np.abs(each).sum(), default=None)
+
+
 def days_of(labels: Sequence[Column]) -> list[Floats]:
     """Each row's date in days since 1970, for each different way in which the labels can be read as dates."""
     parts = calendar_parts(list(labels))

@@ -30,11 +30,7 @@ from .nights import arrival_days, lengths_of_stay, nights_sold, spread_over
 
 def read_bookings(rows: ClassRows) -> Records:
     reader, choices = rows.reader, rows.reader.choices
-    stays = [reader.table.column(name) for name in dict.fromkeys(choices.of_stays)]
-    if taken := [column for column in stays if column not in rows.spare([])]:
-        raise InputError(
-            f"column {taken[0].title} cannot give the nights, as it gives the class, amount or fare"
-        )
+    stays = _stay_columns(rows)
     labels = booking_labels(rows.spare(stays), choices.season)
     for column in labels:
         reader.refuse_unnamed(column, "season")
@@ -42,12 +38,13 @@ def read_bookings(rows: ClassRows) -> Records:
     seasons = seasons_in_time(showing, len(showing[0].codes), stated=bool(choices.season))
     named, seasons, spare = one_row_each(showing, seasons), seasons[own], rows.spare(labels + stays)
     check_size(len(named[0].codes), len(rows.names))
-    days = readings[0][seasons] if len(readings := days_of(named)) == 1 else None
+    readings = days_of(named)
+    days = readings[0][seasons] if len(readings) == 1 else None
     _ask_questions(rows, labels, spare, seasons)
 
     starts, stops, nights = seasons, seasons + 1, np.ones(len(seasons))
     if stays:
-        arrivals = arrival_days(named)[seasons]
+        arrivals = arrival_days(named, readings)[seasons]
         lengths = lengths_of_stay(reader, stays, arrivals)
         *named, starts, stops = nights_sold(reader, arrivals, lengths)
         nights = lengths.astype(float)
@@ -79,6 +76,15 @@ def read_bookings(rows: ClassRows) -> Records:
         finished = finished_seasons(reader, dates, days, made[1])
         return records.take(np.arange(finished)) if finished < len(dates) else records
     return records
+
+
+def _stay_columns(rows: ClassRows) -> list[Column]:
+    stays = [rows.reader.table.column(name) for name in dict.fromkeys(rows.reader.choices.of_stays)]
+    if taken := [column for column in stays if column not in rows.spare([])]:
+        raise InputError(
+            f"column {taken[0].title} cannot give the nights, as it gives the class, amount or fare"
+        )
+    return stays
 
 
 def _totals(starts: Ints, stops: Ints, classes: Ints, amounts: Floats, shape: tuple[int, int]) -> Floats:

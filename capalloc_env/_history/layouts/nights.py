@@ -7,16 +7,15 @@ from ..._files.numbers import NO_VALUE
 from ..._files.table import Column, check_size
 from ..._files.text import option
 from ..._model.checks import Floats, InputError, Ints, count
-from ..columns.season_order import calendar_parts, days_of, holds_dates
+from ..columns.season_order import calendar_parts, days_after, days_of, holds_dates
 from ..records import Reader, titles
 
 _LONGEST_STAY = 10_000
 _AS_ISO = "Write them as 2024-01-31"
 
 
-def arrival_days(labels: list[Column]) -> Ints:
-    """Each row's, in days since 1970."""
-    readings = days_of(labels)
+def arrival_days(labels: list[Column], readings: list[Floats]) -> Ints:
+    """The one reading of the labels as dates, in days since 1970."""
     if len(readings) > 1:
         raise InputError(f"the dates of {titles(labels)} could have the day or the month first. {_AS_ISO}")
     if not readings or len(labels) > (3 if calendar_parts(labels) else 1):
@@ -49,11 +48,9 @@ def lengths_of_stay(reader: Reader, columns: list[Column], arrivals: Ints) -> In
 
 
 def _until(reader: Reader, column: Column, arrivals: Ints) -> Floats:
-    if not (readings := days_of([column])):
+    if (nights := days_after(arrivals, column)) is None:
         row = int(np.argmax([not is_date(cell) for cell in column.cells[column.codes]]))
         raise reader.table.fault(row, column, f"its dates are not all written alike. {_AS_ISO}")
-    # Day first or month first: stays are short.
-    nights = min((days - arrivals for days in readings), key=lambda each: np.abs(each).sum())
     for row in np.flatnonzero(nights < 0)[:1]:
         raise reader.table.fault(row, column, f"{column.text(row)!r} is before the day of arrival")
     return nights

@@ -6,7 +6,7 @@ from ..._files.table import Column
 from ..._files.text import option
 from ..._model.checks import Floats, Ints
 from ..columns.headings import suggests
-from ..columns.season_order import days_of, holds_dates
+from ..columns.season_order import days_after, holds_dates
 from ..options import NO_COLUMN
 from ..records import Reader, sample_of, titles
 
@@ -49,11 +49,8 @@ def doubt_stays(reader: Reader, spare: list[Column], days: Floats | None, used: 
 
 def _days_later(spare: list[Column], rows: Ints, days: Floats) -> dict[Column, Floats]:
     """For each column of dates, how far after the season they are."""
-    found = {}
-    for column in filter(holds_dates, spare):
-        if readings := [dates - days[rows] for dates in days_of([column.take(rows)])]:
-            found[column] = min(readings, key=lambda later: np.abs(later).sum())
-    return found
+    later = {column: days_after(days[rows], column.take(rows)) for column in filter(holds_dates, spare)}
+    return {column: each for column, each in later.items() if each is not None}
 
 
 def _counts_of_nights(reader: Reader, spare: list[Column], rows: Ints) -> dict[Column, Floats]:

@@ -14,8 +14,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
 from ..._markets.control import Opening, Protecting, spread
+from ..._model.checks import count
 from ..policies.behaviour import Behaviour, Behaviours
-from ..wording import count, digits
+from ..wording import digits
 from .canvas import COLOURS, GREY, INK, LINE, PAGE, SMALL, Drawing, Labels, new_figure, widest, wrapped
 
 _ACROSS, _MOST_POLICIES, _MOST_KEYS = 4, 12, 12

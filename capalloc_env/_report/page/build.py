@@ -10,13 +10,14 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ..._files.text import printable
+from ..._model.checks import count
 from ..._model.problem import cabin_of
 from .. import wording
 from ..figures import canvas
 from ..figures.charts import Charts
 from ..figures.draw_heat import colour
 from ..statistics.comparison import Comparison, compare_field
-from ..statistics.entrants import Field, Record
+from ..statistics.entrants import Field, Record, newcomers
 from ..tables import exports, score_tables
 from . import saving
 from .parts import PageParts
@@ -86,11 +87,10 @@ def _sections(
 ) -> ScenarioSections:
     """Of the published learners, only the best that saw the same as one of the user's are gone into."""
     rows = comparison["leaderboard"]
-    views = {row["sees"] for row in rows if not row["published"]}
-    if charts.together or not views or not any(row["published"] for row in rows):
+    if charts.together or not (own := newcomers(rows)):
         return ScenarioSections(field, comparison, charts, page_parts)
-    names = {row["learner"] for row in rows if not row["published"]}
-    for view in views:
+    names = {row["learner"] for row in own}
+    for view in {row["sees"] for row in own}:
         rivals = [row for row in rows if row["published"] and row["sees"] == view and row["regret_rank"]]
         names |= {row["learner"] for row in sorted(rivals, key=itemgetter("regret_rank"))[:_RIVALS_IN_DETAIL]}
     field = Field(replace(field.results, runs=[run for run in field.results.runs if run.learner in names]))
@@ -127,5 +127,5 @@ def _render(content: Record) -> bytes:
         lstrip_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    helpers = {"colour": colour, "count": wording.count, "digits": wording.digits}
+    helpers = {"colour": colour, "count": count, "digits": wording.digits}
     return environment.get_template("report.html").render(content | helpers).encode(errors="backslashreplace")

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._calendars.calendar import Calendar
 from ..._grading.calendar_solution import best_levels
-from ..._model.checks import Floats
+from ..._model.checks import Floats, count
 from ...harness import Run
 from .. import wording
 from ..figures.draw_calendar import MOST_DRAWN, draw_levels, draw_losses
@@ -41,9 +41,9 @@ def over_time(
         )
         title = f"Levels on {name}"
         parts["What they protect"] = page_parts.picture(f"levels-{stem}", title, drawing, learners)
-    remark = f"{wording.count(len(optima), 'season')}. " + wording.HINDSIGHT * calendar.is_replay
+    remark = f"{count(len(optima), 'season')}. " + wording.HINDSIGHT * calendar.is_replay
     if len(shown) < len(rivals):
-        remark += f" {wording.count(len(rivals) - len(shown), 'learner')} not drawn."
+        remark += f" {count(len(rivals) - len(shown), 'learner')} not drawn."
     page = {"problem": calendar.problem, "optimum": optima.mean(), "remark": remark, "over_time": parts}
     return page, [record for run in runs for record in _records(run, losses[run.learner], best)]
 

@@ -147,6 +147,12 @@ class Field:
         return revenue / best if best else 0.0
 
 
+def newcomers(rows: list[Record]) -> list[Record]:
+    """The user's own learners, where they stand among published ones. Otherwise none."""
+    own = [row for row in rows if not row["published"]]
+    return own if len(own) < len(rows) else []
+
+
 def _shared_problems(entrants: list[Entrant]) -> set[str]:
     """Scenarios are given up to rank one more learner, as long as more than half of them remain."""
     finished = sorted((set(each.by_problem) for each in entrants), key=len, reverse=True)

@@ -2,8 +2,9 @@
 
 from ..._learning.task import VIEWS
 from ..._markets.market import TIE
-from ..wording import count, digits, listed, lost, percent, seasons_had, sentences
-from .entrants import NEARLY, TRACKS, Entrant, Field, Record
+from ..._model.checks import count
+from ..wording import digits, listed, lost, percent, seasons_had, sentences
+from .entrants import NEARLY, TRACKS, Entrant, Field, Record, newcomers
 from .measures import mean_losses
 
 # So few scenarios are each told, and so many if they disagree.
@@ -31,9 +32,7 @@ def findings(field: Field, leaderboard: list[Record], pairs: list[Record]) -> li
         result = _result(field, row)
         return " ".join([_standing(field, track, row, result), *_verdicts(track, row, duels, rivals)])
 
-    # Among published runs, it is the user's own that are news.
-    own = [row for row in rows if not row["published"]] if any(row["published"] for row in rows) else []
-    if own:
+    if own := newcomers(rows):
         tracks = [track for track in tracks if any(row in own for row in track)]
     return [
         *(_on_scenario(name, tracks, losses, own) for name in field.shared if each_told),

@@ -1,7 +1,7 @@
 """What a reader must know so as not to be misled by the scores."""
 
 from ..wording import digits, listed, lost, sentences
-from .entrants import NEARLY, Field, Record
+from .entrants import NEARLY, Field, Record, newcomers
 
 # A mean is plainly the worse if it is so many times another, and more than this loss.
 _PLAINLY, _NEGLIGIBLE = 1.25, 1e-4
@@ -17,7 +17,7 @@ def notes(field: Field, leaderboard: list[Record], unfinished: list[Record]) -> 
     ]
     failed = sorted({row["learner"] for row in unfinished if row["status"] == "failed"})
     stopped = [row["learner"] for row in leaderboard if 0 < row["seasons"] < NEARLY * field.horizon]
-    own = [row for row in leaderboard if not row["published"]]
+    own = newcomers(leaderboard)
     views = {row["sees"] for row in own or leaderboard}
     scored = {row["learner"] for row in leaderboard}
     cases = {

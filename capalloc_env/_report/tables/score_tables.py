@@ -6,12 +6,12 @@ from functools import partial
 
 from ..._learning.task import VIEWS
 from ..._markets import market_of
+from ..._model.checks import count
 from ..statistics.comparison import Comparison
-from ..statistics.entrants import TRACKS, Field, Record
+from ..statistics.entrants import TRACKS, Field, Record, newcomers
 from ..statistics.measures import MILESTONES
 from ..wording import (
     NOTHING,
-    count,
     digits,
     had,
     interval,
@@ -37,8 +37,8 @@ def leaderboard(comparison: Comparison, *, mark_own: bool = False) -> Table:
     records = sorted(
         comparison["leaderboard"], key=lambda row: (TRACKS.index(row["sees"]), row["regret_rank"] or math.inf)
     )
-    mark_own &= any(row["published"] for row in records)
-    records = [row | {"marked": mark_own and not row["published"]} for row in records]
+    own = newcomers(records) if mark_own else []
+    records = [row | {"marked": row in own} for row in records]
     if set(comparison["scenarios"]) & set(comparison["calendars"]):
         return _leaderboard_of_calendars(records, comparison)
     horizon = max((row["horizon"] for row in records), default=1)
