@@ -12,7 +12,7 @@ import numpy as np
 import typer
 
 import capalloc_env as ca
-from capalloc_env._classroom.api import Api
+from capalloc_env._classroom.server.routes import Routes
 from capalloc_env._cli.app import app
 from capalloc_env._harness.plan import SUITES
 from capalloc_env._learning.registry import installed
@@ -164,7 +164,7 @@ def catalogue():
             "suites": {name: asdict(suite) for name, suite in SUITES.items()},
             "learners": {name: entry.value for name, entry in installed().items()},
             "ids": {name: spec.kwargs for name, spec in gym.registry.items() if "Capacity" in name},
-            "routes": {f"{min(r.methods)} {r.path}": True for r in Api(None, None, None).router().routes},
+            "routes": {f"{min(r.methods)} {r.path}": True for r in Routes(None, None, None).router().routes},
         }
     )
 

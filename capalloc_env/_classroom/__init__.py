@@ -1,1 +1,1 @@
-"""The classroom game. `lesson` says what a lesson is, `school` changes and keeps it, and `web` serves it."""
+"""The classroom game. The `server` changes the `records` of a `game`, and sends `views` to the `pages`."""

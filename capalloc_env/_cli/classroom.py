@@ -14,8 +14,8 @@ from .._model.checks import InputError
 from .terminal import say
 
 if TYPE_CHECKING:
-    from .._classroom.network import Site
-    from .._classroom.store import Store
+    from .._classroom.records.database import Database
+    from .._classroom.server.network import Site
 
 _EXTRA = ("fastapi", "segno", "uvicorn")
 
@@ -42,19 +42,19 @@ def classroom(
         raise InputError(f"this needs the `classroom` extra: run pip install {' '.join(missing)}")
     import uvicorn
 
-    from .._classroom.catalogue import Catalogue
-    from .._classroom.network import listen, site_of
-    from .._classroom.school import School
-    from .._classroom.store import Store
-    from .._classroom.web import make_app
+    from .._classroom.records.database import Database
+    from .._classroom.records.lessons import Lessons
+    from .._classroom.server.app import make_app
+    from .._classroom.server.catalogue import Catalogue
+    from .._classroom.server.network import listen, site_of
 
     catalogue = Catalogue(problem or [], results or [])
     with listen(host, port) as listener:
         address, port = listener.getsockname()[:2]
         site = site_of(address, port, url)
-        with _until_stopped(), closing(Store(db)) as store:
-            app = make_app(School(store, site.local), catalogue, site)
-            _welcome(site, store, db)
+        with _until_stopped(), closing(Database(db)) as database:
+            app = make_app(Lessons(database, site.local), catalogue, site)
+            _welcome(site, database, db)
             config = uvicorn.Config(
                 app, log_level="warning", ws="none", timeout_keep_alive=30, timeout_graceful_shutdown=2
             )
@@ -76,24 +76,26 @@ def _until_stopped() -> Iterator[None]:
             signal.signal(number, handler)
 
 
-def _welcome(site: "Site", store: "Store", db: Path) -> None:
-    from .._classroom.schema import FORMAT_VERSION
+def _welcome(site: "Site", database: "Database", db: Path) -> None:
+    from .._classroom.records.schema import FORMAT_VERSION
 
-    say(f"Teacher:   {site.own_url}/teacher#{store.secret}")
+    say(f"Teacher:   {site.own_url}/teacher#{database.secret}")
     say(f"Students:  {site.url}")
     say("\nThe teacher's link holds the secret: keep it off the projector.")
     if site.local:
         say("Only this computer can connect. To open the game to the room: capalloc class --host 0.0.0.0")
     else:
         say("Students must be on the same network. If their address is wrong, set it with --url.")
-        say(f"Playing alone is {'on' if store.solo_allowed else 'off'}; the teacher's page has the switch.")
-    if not store.found_format:
+        say(
+            f"Playing alone is {'on' if database.solo_allowed else 'off'}; the teacher's page has the switch."
+        )
+    if not database.found_format:
         say(f"\nStarted a new, empty database: {db.resolve()}")
         say("For earlier lessons, start from the folder that you used then, or name their file with --db.")
     else:
-        lessons = len(store.class_lessons())
+        lessons = len(database.class_lessons())
         say(f"\nOpened {db.resolve()}, with {lessons} lesson{'' if lessons == 1 else 's'}.")
-        if store.found_format < FORMAT_VERSION:
-            say(f"It was upgraded, whole, from format {store.found_format} to {FORMAT_VERSION}.")
+        if database.found_format < FORMAT_VERSION:
+            say(f"It was upgraded, whole, from format {database.found_format} to {FORMAT_VERSION}.")
     say("Ctrl-C stops the server; start it again to carry on.")
     sys.stdout.flush()

@@ -8,7 +8,8 @@ from types import SimpleNamespace
 import pytest
 from fastapi.testclient import TestClient
 
-from capalloc_env._classroom import catalogue, network, school, store, web
+from capalloc_env._classroom.records import database, lessons
+from capalloc_env._classroom.server import app, catalogue, network
 
 ANN = "a" * 32
 
@@ -17,7 +18,7 @@ class Room:
     """Calls the routes with any key. Once a lesson is open, paths are that lesson's."""
 
     def __init__(self, http, secret, games=None):
-        self.http, self.secret, self.school, self.path = http, secret, games, "/api/games"
+        self.http, self.secret, self.lessons, self.path = http, secret, games, "/api/games"
 
     def __call__(self, key, method, path="", **body):
         headers = {"Authorization": f"Bearer {key}"}
@@ -25,7 +26,7 @@ class Room:
 
     @property
     def lobby(self):
-        return Room(self.http, self.secret, self.school)
+        return Room(self.http, self.secret, self.lessons)
 
     def open(self, **options):
         """Ann joins a new lesson, and its first round starts."""
@@ -36,8 +37,8 @@ class Room:
         self.change(status="running")
         return self
 
-    def luck(self, position=0):
-        return self.school.lesson(self.code).rounds[position].luck
+    def draws(self, position=0):
+        return self.lessons.lesson(self.code).rounds[position].draws
 
     def change(self, **body):
         return self(self.secret, "PATCH", **body)
@@ -68,11 +69,11 @@ def start(tmp_path):
 
         def restart(host="127.0.0.1", **menu):
             running.close()
-            kept = running.enter_context(closing(store.Store(tmp_path / "class.db")))
+            kept = running.enter_context(closing(database.Database(tmp_path / "class.db")))
             site = network.Site(f"http://{host}", f"http://{host}", local=host == "127.0.0.1")
-            games = school.School(kept, site.local)
-            app = web.make_app(games, catalogue.Catalogue(**menu), site)
-            return Room(running.enter_context(TestClient(app)), kept.secret, games)
+            games = lessons.Lessons(kept, site.local)
+            application = app.make_app(games, catalogue.Catalogue(**menu), site)
+            return Room(running.enter_context(TestClient(application)), kept.secret, games)
 
         yield restart
 

@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from capalloc_env._classroom import lesson
-from capalloc_env._classroom.catalogue import READY_LESSONS
+from capalloc_env._classroom.game import lesson
+from capalloc_env._classroom.server.catalogue import READY_LESSONS
 
 ANN, BOB, NEW = "a" * 32, "b" * 32, "c" * 32
 ROUNDS = [{"scenario": "two-class", "flights": 2}, {"scenario": "small-cabin", "flights": 1, "mode": "sales"}]
@@ -65,7 +65,7 @@ def test_a_copy_has_the_same_plan_with_new_passengers_and_no_students(room):
     copy = room.lobby(room.secret, "POST", request="2", like=room.code, name="Tuesday").json()["code"]
     old, new = room.read("?private=true"), room.lobby.read(f"/{copy}?private=true")
     assert (new["plans"], new["currency"], new["roll"], new["status"]) == (old["plans"], "€", [], "waiting")
-    assert room.school.lesson(copy).rounds[1].luck != room.luck(1)
+    assert room.lessons.lesson(copy).rounds[1].draws != room.draws(1)
     assert [game["title"] for game in room.lobby.read()["games"]] == ["Tuesday", "Monday, 9:00"]
 
 

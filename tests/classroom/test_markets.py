@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from scipy.stats import binom
 
 import capalloc_env as ca
-from capalloc_env._classroom.answers import Answers
-from capalloc_env._classroom.journey import Journey, Sale
+from capalloc_env._classroom.game.optimum import Optimum
+from capalloc_env._classroom.game.playthrough import Playthrough, Sale
 from capalloc_env._markets import market_of
 from capalloc_env._scenarios import HARD
 
@@ -24,13 +24,13 @@ def test_expected_losses_add_up_to_the_gap_to_the_optimum(seed, levels):
     rng = np.random.default_rng(seed)
     demands = [dict(enumerate(rng.dirichlet(np.ones(5)))) for _ in range(3)]
     problem = ca.Problem(4, rng.integers(1, 99, 3), demands, arrival="as_listed")
-    market, luck = market_of(problem), list(product(range(5), repeat=3))
-    journey = Journey(market, luck)
-    for level in levels[::-1] * len(luck):
-        journey.protect(level)
-    loss = Answers(market).losses(sale for flight in journey.flown for sale in flight.sales)
-    chances = [np.prod([pmf[d] for pmf, d in zip(problem.pmfs, row, strict=True)]) for row in luck]
-    lost = [sum(loss.get(sale, 0) for sale in flight.sales) for flight in journey.flown]
+    market, draws = market_of(problem), list(product(range(5), repeat=3))
+    play = Playthrough(market, draws)
+    for level in levels[::-1] * len(draws):
+        play.protect(level)
+    loss = Optimum(market).losses(sale for flight in play.flown for sale in flight.sales)
+    chances = [np.prod([pmf[d] for pmf, d in zip(problem.pmfs, row, strict=True)]) for row in draws]
+    lost = [sum(loss.get(sale, 0) for sale in flight.sales) for flight in play.flown]
     gap = ca.solve(problem).expected_revenue - ca.evaluate(problem, levels).expected_revenue
     assert np.dot(chances, lost) == pytest.approx(gap, abs=1e-8)
 
@@ -69,7 +69,7 @@ def test_a_loss_is_what_a_plain_search_of_every_outcome_gives(seed):
     sales = [
         Sale(*state, level, *[0] * 7) for state in known if state[0] < 2 for level in range(-2, state[2] + 1)
     ]
-    losses = Answers(market_of(problem)).losses(sales)
+    losses = Optimum(market_of(problem)).losses(sales)
     assert [losses[sale] for sale in sales] == pytest.approx(
         [known[s[:3]] - worth(*s[:4]) for s in sales], abs=1e-8
     )
@@ -104,11 +104,11 @@ def test_the_optimum_loses_nothing_and_the_export_adds_up(room, scenario):
 @pytest.mark.parametrize("mode", ["forecast", "demand", "sales"])
 def test_a_student_hears_the_news_but_nothing_of_the_luck_to_come(room, mode):
     before = room.open(scenario="everything", mode=mode).move(0).json()
-    luck = room.luck()
+    draws = room.draws()
     # The first flight's row: 4 demands with class 1 first, 3 keys of buy-up, 4 conditions, a key of no-shows.
-    luck[0][:3], luck[0][9:], luck[1:] = [99] * 3, [1 - luck[0][9], 1 - luck[0][10], 7], [[1] * 12] * 2
+    draws[0][:3], draws[0][9:], draws[1:] = [99] * 3, [1 - draws[0][9], 1 - draws[0][10], 7], [[1] * 12] * 2
     assert room.read("/player", ANN) == before
-    assert (before["condition"], before["odds"] is None) == (luck[0][8], mode != "forecast")
+    assert (before["condition"], before["odds"] is None) == (draws[0][8], mode != "forecast")
     assert ("demand" in before["boarding"][0]) == (mode != "sales")
 
 
@@ -116,7 +116,7 @@ def test_a_bump_is_paid_for_and_the_rule_of_overbooking_is_its_closed_form(room)
     classes = [{"name": "Y", "fare": 400, "mean": 50}, {"name": "Q", "fare": 100, "mean": 50}]
     terms = {"no_show_percent": "12,5 %", "denied_cost": "$1,000", "limit": "6"}
     room.open(figures={"capacity": 20, "classes": classes, "overbooking": terms}, flights=1)
-    room.luck()[0][:] = [26, 26, 0]  # With the lowest key, everyone shows up.
+    room.draws()[0][:] = [26, 26, 0]  # With the lowest key, everyone shows up.
     assert "between -6 and 20" in room.move(0, -7).text
     room.play([15, -4])
     room.change(status="ended")

@@ -3,8 +3,8 @@ from pathlib import Path
 import numpy as np
 
 import capalloc_env as ca
-from capalloc_env._classroom.lesson import Clock, Plan, Round
-from capalloc_env._classroom.rivals import rivals
+from capalloc_env._classroom.game.lesson import Clock, Round, RoundPlan
+from capalloc_env._classroom.game.rivals import rivals
 from oracles import path_revenue
 
 RESULTS = ca.load_results(Path(__file__).parents[1] / "harness" / "results-format-1")
@@ -12,7 +12,9 @@ DEMAND = np.random.default_rng(0).integers(0, 9, (100, 3)).tolist()
 
 
 def flights(scenario):
-    round_ = Round(0, Plan(scenario, ca.load_problem(scenario), "sales", 100), DEMAND, [], Clock("ended"))
+    round_ = Round(
+        0, RoundPlan(scenario, ca.load_problem(scenario), "sales", 100), DEMAND, [], Clock("ended")
+    )
     return {rival.name: rival.flown for rival in rivals(round_, [RESULTS])}
 
 

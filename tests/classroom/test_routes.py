@@ -1,7 +1,7 @@
 import pytest
 
 import capalloc_env as ca
-from capalloc_env._classroom import nicknames, school
+from capalloc_env._classroom.records import lessons, names
 
 ANN, BOB = "a" * 32, "b" * 32
 
@@ -9,7 +9,7 @@ ANN, BOB = "a" * 32, "b" * 32
 @pytest.mark.parametrize("mode", ["forecast", "demand", "sales"])
 def test_a_student_is_told_nothing_of_future_demand(room, mode):
     before = room.open(scenario="talluri-close", mode=mode).move(0).json()
-    demand = room.luck()
+    demand = room.draws()
     demand[0][:3], demand[1:] = [99] * 3, [[99] * 4] * 2
     assert room(ANN, "GET", "/player").json() == before
     assert ("forecast" in before, "history" in before) == (mode == "forecast", mode == "demand")
@@ -76,17 +76,17 @@ def test_every_scenario_reaches_a_debrief(room, scenario):
 
 
 def test_solo_games_make_room_and_a_full_game_refuses(room, monkeypatch):
-    monkeypatch.setattr(school.limits, "MAX_SOLO_GAMES", 2)
-    monkeypatch.setattr(school.limits, "MAX_PLAYERS", 1)
+    monkeypatch.setattr(lessons.limits, "MAX_SOLO_GAMES", 2)
+    monkeypatch.setattr(lessons.limits, "MAX_PLAYERS", 1)
     for request in "123":
         room(BOB, "POST", request=request, flights=1, solo=True)
-    assert len(room.school.store.solo_lessons()) == 2
+    assert len(room.lessons.database.solo_lessons()) == 2
     assert "full" in room.open()(BOB, "PUT", "/player", nickname="Bob").text
 
 
 def test_the_leaderboard_compares_players_on_the_flights_that_they_share(room):
     room.open()(BOB, "PUT", "/player", nickname="Bob")
-    room.luck()[:] = [[100, 100]] * 3
+    room.draws()[:] = [[100, 100]] * 3
     room.move(0, 0)
     room.move(1, 0)
     room(BOB, "POST", "/moves", number=0, protect=100)
@@ -103,13 +103,13 @@ def test_a_deleted_game_is_gone_and_spares_the_others(room):
     room.path += "/" + room(room.secret, "POST", request="2", flights=1).json()["code"]
     assert room(room.secret, "DELETE").status_code == 204
     assert room(room.secret, "GET").status_code == 404
-    kept = room.school.store.load(other.code)
-    assert kept.rounds[0].journey(kept.present[0]).moves == [50]
+    kept = room.lessons.database.load(other.code)
+    assert kept.rounds[0].playthrough(kept.present[0]).moves == [50]
 
 
 def test_only_a_capital_i_amid_small_letters_passes_for_an_l():
-    assert nicknames.outline("BilI") == nicknames.outline("Bill")
-    assert nicknames.outline("Ian") != nicknames.outline("Lan")
+    assert names.outline("BilI") == names.outline("Bill")
+    assert names.outline("Ian") != names.outline("Lan")
 
 
 def test_solo_play_is_off_in_a_room_until_the_teacher_turns_it_on(start):

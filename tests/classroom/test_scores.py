@@ -10,7 +10,7 @@ BEST = ca.solve("two-class").protection_levels[0]
 
 def test_finishers_rank_first(room):
     room.open()(BOB, "PUT", "/player", nickname="Bob")
-    room.luck()[:] = [[100, 100]] * 3
+    room.draws()[:] = [[100, 100]] * 3
     room.play([0, 0, 0])
     room.play([BEST], BOB)
     room.change(status="ended")
@@ -21,7 +21,7 @@ def test_finishers_rank_first(room):
 
 
 def test_a_student_sees_everyone_as_a_dot_and_the_top_earner_by_name(room):
-    room.open().luck()[:] = [[100, 100]] * 3
+    room.open().draws()[:] = [[100, 100]] * 3
     for seat, level in enumerate([BEST] * 6 + [95, 100]):
         room(f"{seat:032}", "PUT", "/player", nickname=f"s{seat}")
         room.play([level] * 3, f"{seat:032}")
@@ -34,7 +34,7 @@ def test_a_student_sees_everyone_as_a_dot_and_the_top_earner_by_name(room):
 
 
 def test_the_debrief_shows_the_demand_that_sales_hid(room):
-    room.open(mode="sales", flights=1).luck()[:] = [[85, 90]]
+    room.open(mode="sales", flights=1).draws()[:] = [[85, 90]]
     room.play([30])
     room.change(status="ended")
     assert room.read("/debrief", ANN)["demand"] == [

@@ -5,9 +5,9 @@ from contextlib import closing
 import pytest
 
 import capalloc_env as ca
-from capalloc_env._classroom import network
-from capalloc_env._classroom.catalogue import Catalogue
-from capalloc_env._classroom.store import Store
+from capalloc_env._classroom.records.database import Database
+from capalloc_env._classroom.server import network
+from capalloc_env._classroom.server.catalogue import Catalogue
 
 
 def test_a_busy_port(capalloc):
@@ -17,7 +17,7 @@ def test_a_busy_port(capalloc):
 
 @pytest.mark.parametrize(("pragma", "cause"), [("user_version", "upgrade"), ("application_id", "belongs to")])
 def test_a_newer_or_foreign_database_is_left_alone(capalloc, tmp_path, pragma, cause):
-    Store(path := tmp_path / "a.db").close()
+    Database(path := tmp_path / "a.db").close()
     with closing(sqlite3.connect(path)) as db:
         db.execute(f"PRAGMA {pragma} = 7")
     before, outcome = path.read_bytes(), capalloc("class", "--port", 0, "--db", path)
@@ -26,7 +26,7 @@ def test_a_newer_or_foreign_database_is_left_alone(capalloc, tmp_path, pragma, c
 
 
 def test_a_database_in_use(capalloc, tmp_path):
-    with closing(Store(tmp_path / "a.db")):
+    with closing(Database(tmp_path / "a.db")):
         assert "has it open" in capalloc("class", "--port", 0, "--db", "a.db").err
 
 

@@ -1,0 +1,161 @@
+// The debrief's scores: the table, everyone's skill against their revenue, and a student's own decisions.
+import { chart, roomy, slide, span } from "../shared/charts.js";
+import { figure, figures, h, hint, lead, row, table } from "../shared/dom.js";
+import { count, money, number, percent, signed, sum } from "../shared/words.js";
+
+// How the best of the trained agents did against the textbook, whichever way it went.
+function contest({ rivals }) {
+  const textbook = rivals.find(({ kind }) => kind === "textbook");
+  const [agent] = rivals.filter(({ kind }) => kind === "trained").sort((a, b) => a.loss - b.loss);
+  if (!textbook || !agent) return null;
+  const gap = agent.revenue - textbook.revenue;
+  return h(
+    "p",
+    { class: "news" },
+    "On your own flights, the trained agent ",
+    h("strong", {}, agent.name),
+    ` earned ${money(Math.abs(gap))} a flight ${gap < 0 ? "less" : "more"} than the textbook.`,
+  );
+}
+
+export function standings(data, most) {
+  const leaders = Math.max(most - data.rivals.length, 3);
+  const shown = data.players.filter((player, place) => place < leaders || player.you || player.top_earner);
+  // Rivals stand among those who flew the most flights. The others follow, in their rank.
+  const longest = shown[0]?.flights;
+  const entries = [
+    ...[...shown.filter(({ flights }) => flights === longest), ...data.rivals].sort(
+      (a, b) => a.loss - b.loss,
+    ),
+    ...shown.filter(({ flights }) => flights < longest),
+  ];
+  const notes = (entry) => [
+    entry.note,
+    entry.top_earner && data.ranked > 1 && "top earner",
+    entry.flights < data.flights && `${entry.flights} of ${count(data.flights, "flight")}`,
+  ];
+  const line = (entry) =>
+    row(
+      [
+        [
+          h("span", { class: "rank" }, entry.rank ?? "◆"),
+          h("bdi", {}, entry.name),
+          h("small", {}, notes(entry).filter(Boolean).join(", ")),
+        ],
+        h("strong", {}, percent(entry.skill)),
+        money(entry.loss),
+        signed(entry.luck),
+        money(entry.revenue),
+      ],
+      { class: entry.you ? "you" : entry.rank ? null : "rival" },
+    );
+  return [
+    h("h1", {}, "Standings, by skill"),
+    contest(data),
+    h(
+      "div",
+      { class: entries.length > 9 ? "standings long" : "standings" },
+      table(["Per flight", "Skill", "Expected loss", "Luck", "Revenue"], entries.map(line)),
+    ),
+    hint(
+      `Perfect play expects ${money(data.expected_revenue)} a flight. Expected loss is what the decisions gave up of that, whoever turned up, and skill is the share that they kept. Luck is the rest. Finishers rank first.`,
+    ),
+  ];
+}
+
+export function skillAndLuck(data) {
+  const skill = (loss) => (data.expected_revenue ? 100 * (1 - loss / data.expected_revenue) : 100);
+  const [best, earner, me] = [
+    data.players[0],
+    data.players.find((p) => p.top_earner),
+    data.players.find((p) => p.you),
+  ];
+  const frame = {
+    title: "Each player's skill against their revenue",
+    x: span([100, ...data.everyone.map(({ loss }) => skill(loss))]),
+    y: span(
+      data.everyone.map(({ revenue }) => revenue),
+      data.expected_revenue / 100 || 1,
+    ),
+    xLabel: "Skill, %",
+    yLabel: "Revenue per flight",
+    ...roomy(),
+  };
+  const mark = (pen, player, kind, words, below) => [
+    pen.dot(skill(player.loss), player.revenue, 6, kind),
+    pen.label(skill(player.loss), player.revenue, words, kind, below),
+  ];
+  const picture = chart(frame, (pen) => [
+    data.everyone.map(({ loss, revenue, flights }) =>
+      pen.dot(skill(loss), revenue, 5, flights < best.flights ? "hollow" : "crowd"),
+    ),
+    me && me !== best && me !== earner && mark(pen, me, "own", "you", true),
+    best !== earner && mark(pen, best, "main", best.name, true),
+    mark(pen, earner, "target", earner.name),
+  ]);
+  const name = (player) => h("bdi", {}, player.name);
+  const same = earner.rank === 1;
+  return slide(
+    "Was the top earner the best player?",
+    picture,
+    lead(
+      same
+        ? ["This time, yes: ", name(earner), " earned the most, and nobody played better."]
+        : [
+            "No. ",
+            name(earner),
+            ` earned the most, but is number ${earner.rank} of ${data.ranked} on skill.`,
+          ],
+    ),
+    h(
+      "p",
+      {},
+      name(earner),
+      ` earned ${money(earner.revenue)} a flight, with decisions that gave up ${money(earner.loss)}.`,
+    ),
+    !same && h("p", {}, name(best), ` earned ${money(best.revenue)}, and gave up only ${money(best.loss)}.`),
+    h("p", {}, "A choice can suit the passengers who happened to come, and still be the worse bet."),
+    hint(
+      "Each dot is a player. ",
+      data.everyone.some(({ flights }) => flights < best.flights) &&
+        "A hollow one flew fewer flights, so its revenue does not compare.",
+    ),
+  );
+}
+
+export function yours(data) {
+  const me = data.players.find(({ you }) => you);
+  const flights = data.yours.map((flight, i) => [
+    row([`Flight ${i + 1}`, "", "", money(sum(flight.losses)), money(flight.revenue)], { class: "group" }),
+    flight.losses.map((loss, step) =>
+      row([
+        data.classes[step].name,
+        number(flight.protected[step]),
+        number(flight.best[step]),
+        money(loss),
+        "",
+      ]),
+    ),
+  ]);
+  return [
+    h("h1", {}, data.solo ? "Your result" : `You are number ${me.rank} of ${data.ranked} on skill`),
+    me.flights < data.flights &&
+      !data.solo &&
+      hint(
+        `You finished ${me.flights} of ${count(data.flights, "flight")}. Those who finished more rank first.`,
+      ),
+    figures(
+      figure(percent(me.skill), "skill"),
+      figure(signed(me.luck), "luck"),
+      figure(money(me.revenue), "revenue a flight"),
+    ),
+    h(
+      "p",
+      {},
+      `Perfect play expects ${money(data.expected_revenue)} a flight. Your decisions gave up ${money(me.loss)} of that, and chance ${me.luck < 0 ? "took" : "added"} ${money(Math.abs(me.luck))}.`,
+      me.share !== null && ` You earned ${percent(me.share)} of what perfect play did on the same flights.`,
+    ),
+    table(["Class", "You protected", "Best", "Expected loss", "Revenue"], flights),
+    data.overbooking && hint("A level below 0 is overbooking."),
+  ];
+}

@@ -1,0 +1,1 @@
+"""Changing lessons and their students, and keeping them in the database."""

@@ -1,0 +1,1 @@
+"""What each screen is told, and the sheets that the teacher downloads."""

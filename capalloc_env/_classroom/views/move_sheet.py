@@ -1,0 +1,45 @@
+"""A round as CSV: a row for each class that has booked on each student's flights."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..._report.tables.markup import as_csv
+from ..game.lesson import Round, Student
+from ..game.playthrough import Sale
+from .student import Json, amount, extras
+
+_AMOUNTS = ("left", "protected", "offered", "sold", "demand")
+_COLUMNS = ("nickname", "flight", "class", "fare", *_AMOUNTS, "revenue", "optimal_level", "expected_loss")
+
+
+def sheet(columns: Sequence[str], rows: list[list[Any]]) -> bytes:
+    if not rows:
+        return f"{','.join(columns)}\r\n".encode("utf-8-sig")
+    return as_csv([dict(zip(columns, row, strict=True)) for row in rows])
+
+
+def round_as_csv(round_: Round, students: list[Student]) -> bytes:
+    """The optimal level and the loss give the answer away, so they stay empty until the round ends."""
+    booked = []
+    for student in students:
+        play = round_.playthrough(student)
+        for number, sales in enumerate([*(flight.sales for flight in play.flown), play.boarding], 1):
+            booked += [({"nickname": student.nickname, "flight": number}, sale) for sale in sales]
+    losses = round_.optimum.losses(sale for _, sale in booked) if round_.revealed else {}
+    rows = (who | _cells(round_, sale, losses.get(sale)) for who, sale in booked)
+    columns = [*_COLUMNS, *extras(round_.market)]
+    return sheet(columns, [[row.get(column) for column in columns] for row in rows])
+
+
+def _cells(round_: Round, sale: Sale, loss: float | None) -> Json:
+    cabin, revenue = round_.cabin, round(sale.revenue, 8)
+    cells = sale._asdict() | {name: amount(cabin, getattr(sale, name)) for name in _AMOUNTS}
+    cells |= {"class": cabin.names[-1 - sale.step], "fare": cabin.fares[-1 - sale.step]}
+    in_whole_money = revenue.is_integer() and isinstance(cells["fare"] * cabin.unit, int)
+    cells["revenue"] = int(revenue) if in_whole_money else revenue
+    if cabin.conditions:
+        cells["condition"] = cabin.conditions[sale.condition]
+    if loss is not None:
+        level = round_.optimum.level(sale.step, sale.condition, sale.left)
+        cells |= {"optimal_level": amount(cabin, level), "expected_loss": round(loss, 8)}
+    return cells
