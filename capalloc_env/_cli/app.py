@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from .._model.checks import InputError
-from . import bench, bound, catalogue, classroom, fit, report, solve
+from . import bench, bound, catalogue, classroom, fit, grade, report, solve
 from .terminal import tell
 
 app = typer.Typer(
@@ -21,6 +21,7 @@ app.command("fit")(fit.fit)
 app.command("bound")(bound.bound)
 app.command("list")(catalogue.catalogue)
 app.command("class")(classroom.classroom)
+app.command("grade")(grade.grade)
 
 
 def _show_version(wanted: bool) -> None:

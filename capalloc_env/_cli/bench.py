@@ -20,7 +20,7 @@ from .._report.statistics.comparison import Comparison, compare_field
 from .._report.statistics.entrants import Field
 from .._report.wording import HINDSIGHT
 from ..harness import Results, Run
-from .options import parse_learners, parse_seeds
+from .options import SeedsOption, parse_learners, parse_seeds
 from .report import say_leaderboard
 from .terminal import JsonFlag, progress_bar, say, say_json, say_table, tell
 
@@ -46,10 +46,7 @@ def bench(
         typer.Option(metavar="published", help="Run only your learners, and place them on the leaderboard."),
     ] = None,
     seasons: Annotated[int | None, typer.Option(help="Every learner's budget of seasons.")] = None,
-    seeds: Annotated[
-        str | None,
-        typer.Option(metavar="N|A-B", help="How many seeds, counted from 0, or a range such as 100-109."),
-    ] = None,
+    seeds: SeedsOption = None,
     jobs: Annotated[
         int | None, typer.Option(help="Local processes. The default is one for each core.")
     ] = None,

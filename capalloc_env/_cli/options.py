@@ -5,11 +5,18 @@ import math
 import re
 from contextlib import suppress
 from itertools import product
-from typing import Any
+from typing import Annotated, Any
+
+import typer
 
 from .._learning.learner import Learner
 from .._learning.registry import default_name, make_learner
 from .._model.checks import InputError, unknown
+
+SeedsOption = Annotated[
+    str | None,
+    typer.Option(metavar="N|A-B", help="How many seeds, counted from 0, or a range such as 100-109."),
+]
 
 _MOST_SWEPT = 1000
 _WORDS = {"true": True, "false": False, "none": None, "null": None}

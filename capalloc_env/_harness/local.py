@@ -20,7 +20,7 @@ from .results import Run
 from .run import run_job
 
 _LEAK_BYTES = 2**30
-_ONE_THREAD = dict.fromkeys(
+ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 
@@ -75,7 +75,7 @@ class _Worker:
     def start(self, parcel: Parcel) -> "Future[Run]":
         if not self._pool:
             self._pool = ProcessPoolExecutor(
-                1, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
+                1, initializer=_start_worker, initargs=(os.getpid(),), env=ONE_THREAD
             )
         future: Future[Run] = self._pool.submit(run_parcel, parcel, self._last_words)
         self._future = future

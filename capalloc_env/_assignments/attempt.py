@@ -1,0 +1,146 @@
+"""One student's learner on one problem. As a program, this is the process in which that takes place."""
+
+import faulthandler
+import json
+import os
+import re
+import sys
+import traceback
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from statistics import fmean
+from typing import Any, Literal, TextIO
+
+from .._calendars.loading import from_mapping
+from .._grading.solution import solve
+from .._harness.bench import bench
+from .._harness.results import Run
+from .._learning.registry import make_learner
+from .._learning.task import VIEWS
+from .._model.checks import InputError
+from .submissions import load_learner
+
+# The files through which the two processes talk, in a temporary folder.
+ORDERS, OUTCOME, LAST_WORDS = "orders.json", "outcome.json", "last-words"
+
+_SCRIPT_ADVICE = 'Put code that should run only when you start the file under: if __name__ == "__main__"'
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What every student gets. `sees` is the most that a learner may declare; `problem` is as in a file."""
+
+    problem: dict[str, Any]
+    seasons: int
+    seeds: list[int]
+    time_limit: float
+    sees: str
+
+
+@dataclass
+class Outcome:
+    """`scores` are means over the seeds, and there are none unless every run is done."""
+
+    status: Literal["done", "failed", "timed out", "refused"] = "failed"
+    message: str = ""
+    sees: str = ""
+    scores: dict[str, float | None] = field(default_factory=dict)
+
+
+def place_in(submission: Path, trace: str, innermost: int = -1) -> str:
+    """Such as "mine.py, line 12: ", for the student's own innermost line in a traceback."""
+    # The dump at a time limit spells out what is not ASCII.
+    trace = re.sub(r"\\(x[0-9a-f]{2}|u[0-9a-f]{4})", lambda code: chr(int(code[1][1:], 16)), trace)
+    frames = ((Path(file), line) for file, line in re.findall(r'File "(.+)", line (\d+)', trace))
+    own = [f"{file.name}, line {line}: " for file, line in frames if file.is_relative_to(submission)]
+    return own[innermost] if own else ""
+
+
+class _Attempt:
+    """What it knows so far is on disk, in case the process ends without warning."""
+
+    def __init__(self, submission: Path, terms: Terms, exchange: Path, last_words: TextIO) -> None:
+        self._submission, self._terms, self._exchange, self._last_words = (
+            submission,
+            terms,
+            exchange,
+            last_words,
+        )
+        self._sees = ""
+
+    def make(self) -> None:
+        try:
+            self._grade()
+        except BaseException as error:
+            self._note(Outcome("failed", self._explain(error)))
+
+    def _grade(self) -> None:
+        terms, problem = self._terms, from_mapping(None, self._terms.problem, None)
+        self._start("loading the file", _SCRIPT_ADVICE)
+        learner = make_learner(load_learner(self._submission))
+        self._sees = learner.sees
+        if list(VIEWS).index(learner.sees) < list(VIEWS).index(terms.sees):
+            cause = f"it declares sees = {learner.sees!r}, but may see no more than {terms.sees!r}"
+            return self._note(Outcome("refused", cause))
+        runs = []
+        for seed in terms.seeds:
+            self._start(f"a run of {terms.seasons:,} seasons", "Look for a loop that never ends, or do less")
+            (run,) = bench([problem], {"it": learner}, seasons=terms.seasons, seeds=[seed]).runs
+            if run.status != "done":
+                place = place_in(self._submission, run.traceback or "")
+                cause = "it declined the problem: " * (run.status == "skipped") + str(run.reason)
+                return self._note(Outcome("failed", f"{place}{cause}".replace("InputError: ", "")))
+            runs.append(run)
+        faulthandler.cancel_dump_traceback_later()
+        return self._note(Outcome("done", ". ".join(_remarks(runs)), scores=_scores(runs, problem)))
+
+    def _start(self, step: str, advice: str) -> None:
+        limit = self._terms.time_limit
+        self._note(Outcome("timed out", f"{step} took longer than the time limit of {limit:g} s. {advice}"))
+        faulthandler.dump_traceback_later(limit, file=self._last_words, exit=True)
+
+    def _note(self, outcome: Outcome) -> None:
+        (self._exchange / OUTCOME).write_text(json.dumps(asdict(outcome) | {"sees": self._sees}))
+
+    def _explain(self, error: BaseException) -> str:
+        place = place_in(self._submission, "".join(traceback.format_exception(error)))
+        if isinstance(error, SystemExit | EOFError):
+            return f"{place}it exits, or asks for input, while it is loaded. {_SCRIPT_ADVICE}"
+        kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+        return f"{place}{kind}{error.msg if isinstance(error, SyntaxError) else error}"
+
+
+def _scores(runs: list[Run], problem: Any) -> dict[str, float | None]:
+    """A learner that stops early sells the rest of the seasons under its last policy, as in the report."""
+    best = 0 if runs[0].losses else solve(problem).expected_revenue
+    finals = [run.final for run in runs]
+    gaps = [final.gap_closed for final in finals if final.gap_closed is not None]
+    rest = runs[0].budget
+    return {
+        "revenue_ratio": fmean(final.revenue_ratio for final in finals),
+        "gap_closed": fmean(gaps) if gaps else None,
+        "regret": fmean(f.regret + (rest - f.seasons) * (best - f.expected_revenue) for f in finals),
+    }
+
+
+def _remarks(runs: list[Run]) -> list[str]:
+    remarks = {
+        "its policy has memory, so its scores are estimates by simulation": any(
+            r.final.interval for r in runs
+        ),
+        "it says that it was trained beforehand": runs[0].pretrained,
+    }
+    warnings = dict.fromkeys(warning for run in runs for warning in run.warnings)
+    return [*warnings, *(remark for remark, holds in remarks.items() if holds)]
+
+
+def _main(exchange: Path) -> None:
+    orders = json.loads((exchange / ORDERS).read_text())
+    sys.argv = [orders["submission"]]
+    with (exchange / LAST_WORDS).open("w") as last_words:
+        _Attempt(Path(orders["submission"]), Terms(**orders["terms"]), exchange, last_words).make()
+        os._exit(0)  # No thread of the student's is waited for.
+
+
+if __name__ == "__main__":
+    _main(Path(sys.argv[1]))
