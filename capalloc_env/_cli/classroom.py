@@ -35,7 +35,10 @@ def classroom(
             metavar="DIR", help="A results folder whose policies join the debrief. Repeat for more."
         ),
     ] = None,
-    url: Annotated[str | None, typer.Option(help="The address to show students, if not this one.")] = None,
+    url: Annotated[
+        str | None,
+        typer.Option(help="The students' address, if not this one: that of a proxy, with any path."),
+    ] = None,
 ) -> None:
     """Serve the classroom game, which students play in a browser."""
     if missing := [name for name in _EXTRA if find_spec(name) is None]:
@@ -80,12 +83,15 @@ def _welcome(site: "Site", database: "Database", db: Path) -> None:
     from .._classroom.records.schema import FORMAT_VERSION
 
     say(f"Teacher:   {site.own_url}/teacher#{database.secret}")
+    if site.url.startswith("https:"):
+        say(f"       or  {site.url}/teacher#{database.secret}")
     say(f"Students:  {site.url}")
     say("\nThe teacher's link holds the secret: keep it off the projector.")
     if site.local:
         say("Only this computer can connect. To open the game to the room: capalloc class --host 0.0.0.0")
     else:
-        say("Students must be on the same network. If their address is wrong, set it with --url.")
+        if not site.url.startswith("https:"):
+            say("Students must be on the same network. If their address is wrong, set it with --url.")
         say(
             f"Playing alone is {'on' if database.solo_allowed else 'off'}; the teacher's page has the switch."
         )

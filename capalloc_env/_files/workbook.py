@@ -25,6 +25,10 @@ def is_workbook(content: bytes) -> bool:
 
 
 def read_workbook(content: bytes, sheet: str | None, is_header: HeaderTest) -> Table:
+    return table_of_rows(workbook_rows(content, sheet, is_header), is_header)
+
+
+def workbook_rows(content: bytes, sheet: str | None, is_header: HeaderTest) -> Iterator[Row]:
     import python_calamine as calamine
 
     try:
@@ -32,13 +36,11 @@ def read_workbook(content: bytes, sheet: str | None, is_header: HeaderTest) -> T
             _check_archive(content)
         with _without_panic(lambda: "it is damaged"):
             book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
-        if sheet is not None:
-            return table_of_rows(_rows(_named(book, sheet)), is_header)
         visible = [
             entry for entry in book.sheets_metadata if entry.visible == calamine.SheetVisibleEnum.Visible
         ]
         names = [entry.name for entry in visible if entry.typ == calamine.SheetTypeEnum.WorkSheet]
-        return table_of_rows(_rows(_likeliest(book, names, is_header)), is_header)
+        yield from _rows(_likeliest(book, names, is_header) if sheet is None else _named(book, sheet))
     except (calamine.CalamineError, *DAMAGE) as error:
         raise InputError(f"it is damaged, locked with a password, or no workbook ({error})") from None
 

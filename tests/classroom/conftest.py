@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import pytest
 from fastapi.testclient import TestClient
 
+from capalloc_env._classroom.game import lesson
 from capalloc_env._classroom.records import database, lessons
 from capalloc_env._classroom.server import app, catalogue, network
 
@@ -56,6 +57,23 @@ class Room:
     def sheet(self, path):
         return list(csv.DictReader(self(self.secret, "GET", path).content.decode("utf-8-sig").splitlines()))
 
+    def send_list(self, text, query=""):
+        headers = {"Authorization": f"Bearer {self.secret}"}
+        return self.http.put(f"{self.path}/class-list{query}", headers=headers, content=text.encode())
+
+    def enrol(self, text):
+        """The key of everyone on the list, by name."""
+        assert self.send_list(text).status_code == 200
+        return {row["name"]: row["link"][-32:] for row in self.sheet("/links")}
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    now = SimpleNamespace(time=lambda: now.seconds, seconds=1000)
+    for module in (lesson, lessons):
+        monkeypatch.setattr(module, "time", now)
+    return now
+
 
 @pytest.fixture
 def connect():
@@ -88,8 +106,8 @@ def serve(tmp_path):
     """Starts real servers on loopback, all on one database."""
     processes = []
 
-    def launch(port=0):
-        command = [sys.executable, "-m", "capalloc_env", "class", "--port", str(port)]
+    def launch(port=0, *options):
+        command = [sys.executable, "-m", "capalloc_env", "class", "--port", str(port), *options]
         processes.append(subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True))
         link = re.search(r"(http://127\.0\.0\.1:(\d+))/teacher#(\w+)", processes[-1].stdout.readline())
         return SimpleNamespace(process=processes[-1], url=link[1], port=int(link[2]), secret=link[3])

@@ -2,29 +2,41 @@
 
 import csv
 import os
+import re
 import shutil
+import socket
+import subprocess
+import time
+from pathlib import Path
 
+import httpx2
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-PHONE, WALL = {"width": 390, "height": 844}, {"width": 1920, "height": 1080}
+PHONE, WALL = {"width": 390, "height": 664}, {"width": 1024, "height": 768}
 LAPTOP = {"width": 1280, "height": 720}
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 MARKUP = "<img src=x>"
 expect.set_options(timeout=30_000)
 
 
+def program(*names):
+    path = os.environ["PATH"] + os.pathsep + "/usr/sbin"
+    found = next(filter(None, (shutil.which(name, path=path) for name in names)), None)
+    return found or (pytest.fail if os.environ.get("CI") else pytest.skip)(f"there is no {names[0]} on PATH")
+
+
 @pytest.fixture
 def visit():
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not path:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("there is no Chromium on PATH")
+    path = program("chromium", "chromium-browser")
     errors = []
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=QUIET)
 
-        def open_page(url, size):
-            page = browser.new_page(viewport=size, reduced_motion="reduce")
+        def open_page(url, size, beside=None):
+            """On a device of its own, or in a new tab `beside` another."""
+            options = {"viewport": size, "reduced_motion": "reduce", "ignore_https_errors": True}
+            page = (beside.context if beside else browser.new_context(**options)).new_page()
             page.on("pageerror", lambda error: errors.append(error))
             page.on("dialog", lambda dialog: dialog.accept())
             page.goto(url)
@@ -42,6 +54,34 @@ def see(tmp_path):
         page.screenshot(path=tmp_path / f"{len(list(tmp_path.glob('*.png'))):02}.png")
 
     return check
+
+
+@pytest.fixture
+def proxy(tmp_path):
+    """Starts nginx with the recipe of the manual, on loopback."""
+    nginx, openssl, running = program("nginx"), program("openssl"), []
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+
+    def start(behind):
+        manual = (Path(__file__).parents[2] / "docs/homework.md").read_text("utf-8")
+        recipe = re.search(r"```nginx(.*?)```", manual, re.DOTALL)[1].replace("/etc/ssl", str(tmp_path))
+        recipe = recipe.replace("443", f"127.0.0.1:{port}").replace(":8000/", f":{behind}/")
+        kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+        folders = "".join(f"{kind}_temp_path {kind};" for kind in kinds)
+        (tmp_path / "nginx.conf").write_text(
+            f"daemon off; master_process off; pid pid; events {{}} http {{access_log log;{folders}{recipe}}}"
+        )
+        certify = "req -x509 -newkey rsa:2048 -nodes -subj /CN=test -keyout example.key -out example.pem"
+        subprocess.run([openssl, *certify.split()], cwd=tmp_path, check=True, capture_output=True)
+        running.append(subprocess.Popen([nginx, "-p", tmp_path, "-c", "nginx.conf", "-e", "errors"]))
+        while running[0].poll() is None and not (tmp_path / "pid").exists():
+            time.sleep(0.05)
+
+    yield f"https://127.0.0.1:{port}/rm", start
+    for process in running:
+        process.terminate()
+        process.wait()
 
 
 def press(page, name):
@@ -106,11 +146,18 @@ def test_a_lesson_of_two_rounds_one_with_overbooking_a_reconnect_and_a_restart(s
     type_and_enter(keys, "Finish")
     see(keys, "That was the practice")
     press(teacher, "On to Round 1")
-    press(teacher, "Start")
+    expect(teacher.get_by_role("button", name="Start")).to_be_focused()
+    teacher.keyboard.press("Enter")
     see(taps, "Flight 1 of 2")
     taps.get_by_label("How many seats").fill("20")
+    teacher.evaluate("void (window.prompt = () => '0.01')")
+    press(teacher, "Set the timer")
+    see(taps, "Time is up")
+    press(teacher, "One more minute")
+    see(teacher, re.compile(r"^(1:00|0:[3-5]\d)$"))
     press(teacher, "Pause")
-    see(taps, "Paused")
+    teacher.evaluate("void (window.prompt = () => '10')")
+    press(teacher, "Set the timer")
     press(teacher, "Resume")
     for button in ("Next flight", "Finish"):
         see(taps, "20 protected")
@@ -130,7 +177,7 @@ def test_a_lesson_of_two_rounds_one_with_overbooking_a_reconnect_and_a_restart(s
     wall.get_by_label("What if Economy paid").fill("15")
     see(wall, "protect 23")  # At a fare of 300: y = 23.3.
 
-    taps.evaluate("localStorage.clear()")
+    taps.evaluate("localStorage.clear(), sessionStorage.clear()")
     taps.reload()
     press(teacher, f"Reconnect {MARKUP}")
     ticket = teacher.locator("#ticket").inner_text()
@@ -152,7 +199,12 @@ def test_a_lesson_of_two_rounds_one_with_overbooking_a_reconnect_and_a_restart(s
     press(teacher, "Start")
     see(wall, "overbook")
     for name in "QMBY":
-        type_and_enter(keys, f"Sell to {name}", "25" if name == "Y" else "-25")
+        expect(keys.get_by_role("button", name=f"Sell to {name}")).to_be_visible()
+        if name != "Y":
+            keys.get_by_label("Overbook by").check()
+        keys.locator("#protect").focus()
+        see(keys, "Overbooked by")
+        type_and_enter(keys, f"Sell to {name}", "25")
         type_and_enter(taps, f"Sell to {name}", "0")
     see(keys, "did not show up")
     see(taps, "Nobody was bumped")
@@ -167,6 +219,8 @@ def test_a_lesson_of_two_rounds_one_with_overbooking_a_reconnect_and_a_restart(s
         "best to overbook by 18",
     )
     leaf_through(wall, see, *pages, "Extra booking 19")
+    see(keys, "overbook by 25")
+    assert not re.search(r"[−-]\d", keys.get_by_role("table").first.inner_text())
     rows = download(teacher, "Grade sheet")
     assert [(row["name"], row["nickname"], row["flights_finished"]) for row in rows] == [
         ("", MARKUP, "3"),
@@ -195,6 +249,8 @@ def test_one_person_plays_the_textbook_and_then_every_switch(serve, visit, see):
     page.get_by_label("Flights", exact=True).fill("1")
     press(page, "Play alone")
     see(page, "35% will pay $499 for M")
+    slider, sell = page.locator("[type=range]"), page.get_by_role("button", name="Sell to")
+    assert slider.bounding_box()["y"] + 30 < sell.bounding_box()["y"] < PHONE["height"] - 44
     for name in "QMBY":
         type_and_enter(page, f"Sell to {name}", "" if name != "Q" else "100")
     type_and_enter(page, "See the debrief")
@@ -202,3 +258,82 @@ def test_one_person_plays_the_textbook_and_then_every_switch(serve, visit, see):
     leaf_through(page, see, *pages, "Your choices")
     page.get_by_label("Class", exact=True).select_option("When Q books")
     see(page, "Closing a fare can earn more")
+
+
+def test_two_students_share_a_browser_and_a_name(serve, visit, see, connect):
+    server = serve()
+    with httpx2.Client(base_url=server.url, trust_env=False) as http:
+        link = connect(http, server.secret).open().read()["link"]
+    first = visit(link, PHONE)
+    first.get_by_label("Nickname").fill("One")
+    first.get_by_label("student number").fill("Jo Park")
+    press(first, "Join")
+    type_and_enter(first, "Sell to", "10")
+    see(first, "has departed")
+    second = visit(link, PHONE, beside=first)
+    see(second, "Carry on as One")
+    second.get_by_label("Nickname").fill("Two")
+    second.get_by_label("student number").fill("park, jo")
+    press(second, "Join")
+    see(second, "Playing as Two")
+    first.reload()
+    see(first, "Playing as One")
+    press(second, "Not you?")
+    press(second, "Carry on as One")
+    see(second, "has departed")
+    see(visit(f"{link.replace('/?', '/teacher?')}#{server.secret}", LAPTOP), "same name as Two")
+
+
+def test_homework_through_a_proxys_path_on_two_devices_with_a_restart(serve, proxy, visit, see, connect):
+    url, start_proxy = proxy
+    server = serve(0, "--url", url)
+    start_proxy(server.port)
+    teacher = visit(f"{url}/teacher#{server.secret}", LAPTOP)
+    teacher.get_by_label("Start from").select_option("Ready lesson: Protecting seats")
+    teacher.get_by_label("practice flight").uncheck()
+    teacher.get_by_label("Homework").check()
+    teacher.get_by_label("Flights", exact=True).first.fill("2")
+    see(teacher, "Deadline")
+    press(teacher, "Create the lesson")
+    table = f"Name;Student ID\n{MARKUP};007\nZoë Lee;008".encode("utf-16")
+    teacher.get_by_label("Or upload").set_input_files({"name": "a.csv", "mimeType": "", "buffer": table})
+    see(teacher, MARKUP)
+    press(teacher, "Add 2 students")
+    link = download(teacher, "Download the personal links")[0]["link"]
+    code = teacher.url[-5:]
+    see(visit(f"{url}?game={code}", PHONE), "need your personal link")
+
+    phone = visit(link, PHONE)
+    see(phone, f"Welcome, {MARKUP}")
+    press(phone, "Start")
+    type_and_enter(phone, "Sell to Economy", "33")
+    see(phone, "has departed")
+    server.process.terminate()
+    server.process.wait()
+    see(teacher, "No connection")
+    serve(server.port, "--url", url)
+    laptop = visit(link, LAPTOP)
+    see(laptop, "Flight 2 of 2")
+    type_and_enter(laptop, "Sell to Economy", "33")
+    type_and_enter(laptop, "Finish")
+    see(laptop, "Round 1 is done")
+    press(laptop, "On to Round 2")
+    see(laptop, "only your own sales")
+    see(phone, "Flight 2 has departed")
+    later = time.strftime("%Y-%m-%dT09:30", time.localtime(time.time() + 30 * 86_400))
+    teacher.get_by_label("Deadline").fill(later)
+    press(teacher, "Change the deadline")
+    see(teacher, re.compile("at 09:30"))
+    see(wall := visit(f"{url}/projector?game={code}", LAPTOP, beside=teacher), "Homework, due")
+
+    with httpx2.Client(base_url=server.url, trust_env=False) as http:
+        soon = connect(http, server.secret)(server.secret, "PATCH", f"/{code}", deadline=time.time() + 2)
+        assert soon.status_code == 204
+    see(wall, "Standings, by skill")
+    see(phone, "You are number 1 of 1")
+    see(teacher, "cannot be extended")
+    rows = [(r["name"], r["student_number"], r["score"]) for r in download(teacher, "Grade sheet")]
+    assert rows == [(MARKUP, "007", "20.0"), ("Zoë Lee", "008", "0.0")]  # 2 perfect flights of 10.
+    press(phone, "Sign out of this browser")
+    see(phone, "need your personal link")
+    assert not phone.get_by_text("Carry on as").count()

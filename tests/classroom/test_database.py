@@ -81,14 +81,29 @@ def test_a_database_of_format_2_opens(sample, start):
     )
 
 
+def test_a_database_of_format_3_opens(sample, start, clock):
+    sample("format-3.sql")
+    room, clock.seconds = start(), 1798761539
+    room.path += "/" + room.read()["games"][0]["code"]
+    (listed,) = room.sheet("/links")
+    assert (listed["name"], listed["student_number"], listed["email"]) == ("Bo Diaz", "007", "bo@example.edu")
+    assert room.read("/player", listed["link"][-32:])["round"] == 1
+    clock.seconds += 1
+    assert [each["protected"] for each in room.read("/debrief", listed["link"][-32:])["yours"]] == [
+        [70],
+        [40],
+    ]
+
+
 def layout(path):
     with closing(sqlite3.connect(path)) as db:
         tables = [name for (name,) in db.execute("SELECT name FROM sqlite_master ORDER BY name")]
         return {table: db.execute(f"PRAGMA table_info({table})").fetchall() for table in tables}
 
 
-def test_an_upgraded_database_is_laid_out_as_a_new_one(sample, tmp_path):
-    for path in (sample("format-1.sql"), tmp_path / "new.db"):
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_an_upgraded_database_is_laid_out_as_a_new_one(sample, tmp_path, version):
+    for path in (sample(f"format-{version}.sql"), tmp_path / "new.db"):
         Database(path).close()
     assert layout(tmp_path / "class.db") == layout(tmp_path / "new.db")
 

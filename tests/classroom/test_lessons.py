@@ -1,21 +1,11 @@
 """Rounds, timers, and the students' places in a lesson."""
 
-from types import SimpleNamespace
-
 import pytest
 
-from capalloc_env._classroom.game import lesson
 from capalloc_env._classroom.server.catalogue import READY_LESSONS
 
 ANN, BOB, NEW = "a" * 32, "b" * 32, "c" * 32
 ROUNDS = [{"scenario": "two-class", "flights": 2}, {"scenario": "small-cabin", "flights": 1, "mode": "sales"}]
-
-
-@pytest.fixture
-def clock(monkeypatch):
-    now = SimpleNamespace(time=lambda: now.seconds, seconds=1000)
-    monkeypatch.setattr(lesson, "time", now)
-    return now
 
 
 def test_students_join_once_and_follow_the_rounds(room):

@@ -86,3 +86,51 @@ def test_only_the_teachers_own_page_gets_a_real_name(room):
     public = [room.read(), room.read("/debrief"), room.read("/debrief", ANN), room.read("/player", ANN)]
     assert "Secret" not in str(public)
     assert room.read("?private=true")["roll"][1]["name"] == "Robert Secret"
+
+
+def test_the_score_is_the_gap_closed_and_an_unflown_flight_counts_nothing(room):
+    room.open(rounds=[{"flights": 4}, {"flights": 12}])
+    for seat, levels in enumerate([[BEST] * 3, [40] * 4, [0] * 4, []]):
+        room(f"{seat:032}", "PUT", "/player", nickname=f"s{seat}")
+        room.play(levels, f"{seat:032}")
+    # With one decision in a flight, the loss of a level is exact.
+    expected = [75, 100 * ca.evaluate("two-class", [40]).gap_closed, 0, 0]
+    assert [float(row["score"]) for row in room.sheet("/grades")[1:]] == pytest.approx(expected, abs=0.005)
+    room.change(status="ended")
+    room.change(current=1, status="running")
+    rows = room.sheet("/grades")[1:]
+    assert [float(row["round_1_score"]) for row in rows] == pytest.approx(expected, abs=0.005)
+    assert [4 * float(row["score"]) for row in rows] == pytest.approx(expected, abs=0.03)
+
+
+@pytest.mark.parametrize("scenario", ["talluri-spread", "no-shows", "everything"])
+def test_accepting_everyone_scores_nothing_and_the_optimum_all_whatever_the_luck(room, scenario):
+    round_ = room.open(scenario=scenario).lessons.lesson(room.code).rounds[0]
+    view = room(BOB, "PUT", "/player", nickname="Bob").json()
+    room.play([0] * 3 * view["steps"])
+    for number in range(3 * view["steps"]):
+        best = round_.optimum.level(len(view["boarding"]), view["condition"], view["left"])
+        view = room.move(number, best, BOB).json()
+    assert [row["score"] for row in room.sheet("/grades")] == ["0.0", "100.0"]
+
+
+def test_worse_than_accepting_everyone_scores_nothing_and_with_no_gap_the_score_is_the_skill(room):
+    def flight(dear):
+        classes = [{"name": "Y", "fare": dear, "mean": 2}, {"name": "Q", "fare": 10, "mean": 30}]
+        return {"flights": 1, "figures": {"capacity": 10, "classes": classes}}
+
+    room.open(rounds=[flight(20), flight(10.5)]).play([10])
+    room.change(status="ended")
+    room.change(current=1, status="running")
+    room.play([10])
+    (row,) = room.sheet("/grades")
+    assert (row["round_1_score"], row["round_2_score"]) == ("0.0", row["round_2_skill"])
+
+
+def test_students_who_give_the_same_name_are_flagged(room):
+    room.open()(ANN, "PUT", "/player", name="Zoë Lee")
+    room(BOB, "PUT", "/player", nickname="Bob", name="LEE, zoe")
+    for key in (CY, "d" * 32):
+        room(key, "PUT", "/player", nickname=key[0])
+    assert [row["same_name_as"] for row in room.read("?private=true")["roll"]] == [["Bob"], ["=Ann"], [], []]
+    assert [row["same_name_as"] for row in room.sheet("/grades")] == ["", "", "'=Ann", "Bob"]

@@ -45,6 +45,7 @@ def test_the_room_is_given_the_network_address(monkeypatch):
 def test_a_stated_address_goes_in_the_join_link(capalloc):
     site = network.site_of("127.0.0.1", 80, "https://flight.example/")
     assert (site.invitation("BCDFG")["link"], site.local) == ("https://flight.example/?game=BCDFG", False)
+    assert "none of the game's own" in capalloc("class", "--port", 0, "--url", "https://a.edu/teacher").err
     assert "--url must look like" in capalloc("class", "--port", 0, "--url", "flight.example").err
 
 

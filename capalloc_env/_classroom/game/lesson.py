@@ -8,8 +8,9 @@ from typing import Literal, NamedTuple
 from ..._markets import market_of
 from ..._markets.market import Market
 from ..._model.cabin import Cabin
+from ..._model.checks import InputError
 from ..._model.problem import Problem, cabin_of
-from .limits import RefusedError
+from .limits import MAX_HOMEWORK_DAYS, RefusedError
 from .optimum import Optimum
 from .playthrough import Playthrough
 
@@ -50,13 +51,21 @@ class Clock(NamedTuple):
 
 @dataclass(eq=False)
 class Student:
-    """`name` is for the grade sheet. `ticket` is the digest of a code that lets another browser take over."""
+    """The class sees the nickname, and only the teacher the name, number and email.
+
+    Attributes:
+        ticket: The digest of a code that lets another browser take over.
+        link_key: Of a student on the class list, the key in their personal link.
+    """
 
     id: int
     nickname: str
     name: str = ""
     ticket: str | None = None
     removed: bool = False
+    student_number: str = ""
+    email: str = ""
+    link_key: str | None = None
 
 
 @dataclass(eq=False)
@@ -102,7 +111,14 @@ class Round:
 
 @dataclass(eq=False)
 class Lesson:
-    """`current` is the position of the round on the screens. `students` is keyed by a digest of each key."""
+    """With a deadline it is homework: all its rounds run until then, and end together.
+
+    Attributes:
+        current: The position of the round on the screens. In homework, only on the teacher's.
+        deadline: In seconds since 1970.
+        answers_seen: Whether a student has come back since the deadline.
+        students: By a digest of each one's key.
+    """
 
     code: str
     name: str
@@ -111,6 +127,8 @@ class Lesson:
     rounds: list[Round]
     current: int = 0
     joining: bool = True
+    deadline: float | None = None
+    answers_seen: bool = False
     students: dict[str, Student] = field(default_factory=dict)
 
     @property
@@ -122,6 +140,28 @@ class Lesson:
     def over(self) -> bool:
         return all(round_.status == "ended" for round_ in self.rounds if not round_.plan.practice)
 
+    @property
+    def homework(self) -> bool:
+        return self.deadline is not None
+
+    @property
+    def due(self) -> bool:
+        return self.deadline is not None and time.time() >= self.deadline
+
+    @property
+    def listed(self) -> bool:
+        """Whether it has a class list."""
+        return any(student.link_key for student in self.students.values())
+
+    def round_for(self, student: Student, position: int | None = None) -> Round:
+        """The round on a student's screen. In homework, their first unfinished one, or an earlier one."""
+        if not self.homework:
+            return self.rounds[self.current]
+        if self.over:
+            return next(round_ for round_ in self.rounds if not round_.plan.practice)
+        allowed = self.rounds if position is None else self.rounds[: self.round_at(position).position + 1]
+        return next((round_ for round_ in allowed if not round_.playthrough(student).finished), allowed[-1])
+
     def round_at(self, position: int | None) -> Round:
         """The current round, unless a position is given."""
         if position is not None and not 0 <= position < len(self.rounds):
@@ -131,3 +171,10 @@ class Lesson:
     def label(self, round_: Round) -> str:
         number = sum(not other.plan.practice for other in self.rounds[: round_.position + 1])
         return "Practice" if round_.plan.practice else f"Round {number}"
+
+
+def check_deadline(deadline: float) -> None:
+    if deadline <= time.time():
+        raise InputError("that deadline has passed already; choose a later one")
+    if deadline > time.time() + MAX_HOMEWORK_DAYS * 24 * 60 * 60:
+        raise InputError(f"a deadline is at most {MAX_HOMEWORK_DAYS} days away")

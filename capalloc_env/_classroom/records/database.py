@@ -1,16 +1,17 @@
 """The database. A write is committed, then made in memory, so what is acknowledged outlives a crash."""
 
 import json
-import secrets
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 from ..._files.problem_file import problem_from_mapping
 from ..._model.checks import InputError
-from ..game.lesson import Clock, Lesson, Round, RoundPlan, Student
+from ..game.lesson import Clock, Lesson, Round, RoundPlan, Status, Student
+from .codes import new_key
 from .schema import APPLICATION_ID, FORMAT_VERSION, TABLES, UPGRADES
 
 
@@ -40,7 +41,7 @@ class Database:
         self._db.execute("PRAGMA locking_mode = EXCLUSIVE")
         owner, version = self._value("PRAGMA application_id"), self._value("PRAGMA user_version")
         if not (owner or version or self._value("SELECT count(*) FROM sqlite_master")):
-            script = f"{TABLES} INSERT INTO teacher (secret) VALUES ('{secrets.token_hex(16)}');"
+            script = f"{TABLES} INSERT INTO teacher (secret) VALUES ('{new_key()}');"
         elif owner != APPLICATION_ID:
             raise InputError("it belongs to another program")
         elif not 1 <= version <= FORMAT_VERSION:
@@ -89,11 +90,10 @@ class Database:
         lesson = Lesson(
             code, row["name"], row["currency"], bool(row["solo"]), list(map(_round, rounds)),
             current=row["current"], joining=bool(row["joining"]),
+            deadline=row["deadline"], answers_seen=bool(row["answers_seen"]),
         )  # fmt: skip
         for entry in self._db.execute("SELECT * FROM students WHERE lesson = ?", [code]).fetchall():
-            student = lesson.students[entry["key"]] = Student(
-                entry["id"], entry["nickname"], entry["name"], entry["ticket"], bool(entry["removed"])
-            )
+            student = lesson.students[entry["key"]] = _student(entry)
             moves = "SELECT round, protected FROM decisions WHERE student = ? ORDER BY round, number"
             for position, points in self._db.execute(moves, [student.id]):
                 lesson.rounds[position].playthrough(student).protect(points)
@@ -101,7 +101,7 @@ class Database:
 
     def class_lessons(self) -> list[dict[str, Any]]:
         """Newest first. `status` is the current round's, and a lesson with no name takes that round's."""
-        query = """SELECT code, coalesce(nullif(name, ''), title) AS title, status, created,
+        query = """SELECT code, coalesce(nullif(name, ''), title) AS title, status, created, deadline,
             (SELECT sum(NOT practice) FROM rounds WHERE lesson = code) AS rounds,
             (SELECT sum(NOT practice AND status = 'ended') FROM rounds WHERE lesson = code) AS ended
             FROM lessons JOIN rounds ON lesson = code AND position = current
@@ -122,14 +122,14 @@ class Database:
     def add_lesson(self, lesson: Lesson, request: str) -> None:
         with self._transaction():
             self._db.execute(
-                "INSERT INTO lessons (code, request, name, currency, solo) VALUES (?, ?, ?, ?, ?)",
-                [lesson.code, request, lesson.name, lesson.currency, lesson.solo],
+                "INSERT INTO lessons (code, request, name, currency, solo, deadline) VALUES (?,?,?,?,?,?)",
+                [lesson.code, request, lesson.name, lesson.currency, lesson.solo, lesson.deadline],
             )
             for round_ in lesson.rounds:
                 self.add_round(lesson.code, round_)
 
     def update_lesson(self, lesson: Lesson, **changes: Any) -> None:
-        """Here and in `update_student`, the keywords are both columns and attributes."""
+        """Here and for students, the keywords are both columns and attributes."""
         self._update("lessons", "code", lesson.code, changes)
         vars(lesson).update(changes)
 
@@ -151,26 +151,41 @@ class Database:
         )
         round_.clock = clock
 
-    def add_student(self, lesson: Lesson, key: str, nickname: str, name: str) -> None:
-        self._db.execute(
-            "INSERT INTO students (lesson, key, nickname, name) VALUES (?, ?, ?, ?)",
-            [lesson.code, key, nickname, name],
-        )
-        lesson.students[key] = Student(int(self._value("SELECT last_insert_rowid()")), nickname, name)
+    def set_deadline(self, lesson: Lesson, deadline: float, status: Status) -> None:
+        """Every round takes this status."""
+        with self._transaction():
+            self._update("lessons", "code", lesson.code, {"deadline": deadline})
+            self._update("rounds", "lesson", lesson.code, {"status": status})
+        lesson.deadline = deadline
+        for round_ in lesson.rounds:
+            round_.clock = Clock(status)
+
+    def add_students(self, lesson: Lesson, newcomers: dict[str, dict[str, str]]) -> None:
+        """All or none. Each key has its student's attributes."""
+        added = {}
+        with self._transaction():
+            for key, attributes in newcomers.items():
+                row = {"lesson": lesson.code, "key": key} | attributes
+                query = f"INSERT INTO students ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})"
+                self._db.execute(query, [*row.values()])
+                newest = self._db.execute("SELECT * FROM students WHERE id = last_insert_rowid()")
+                added[key] = _student(newest.fetchone())
+        lesson.students |= added
 
     def update_student(self, student: Student, **changes: Any) -> None:
         self._update("students", "id", student.id, changes)
         vars(student).update(changes)
 
-    def hand_over(self, lesson: Lesson, student: Student, key: str, ticket: str) -> None:
+    def hand_over(self, lesson: Lesson, student: Student, key: str, **changes: str) -> None:
         """Make `key` the student's. Whoever else had it stays in the lesson, with a key that fits nobody."""
         keys = {other: held for held, other in lesson.students.items()}
         with self._transaction():
             if other := lesson.students.get(key):
-                keys[other] = secrets.token_hex(16)
+                keys[other] = new_key()
                 self._update("students", "id", other.id, {"key": keys[other]})
-            self._update("students", "id", student.id, {"key": key, "ticket": ticket})
-        keys[student], student.ticket = key, ticket
+            self._update("students", "id", student.id, {"key": key} | changes)
+        keys[student] = key
+        vars(student).update(changes)
         lesson.students = {held: other for other, held in keys.items()}
 
     def add_move(self, student: Student, round_: Round, number: int, points: int) -> None:
@@ -186,6 +201,11 @@ class Database:
     def _value(self, query: str, *parameters: Any) -> Any:
         row = self._db.execute(query, parameters).fetchone()
         return row[0] if row else None
+
+
+def _student(row: sqlite3.Row) -> Student:
+    student = Student(*(row[field.name] for field in fields(Student)))
+    return replace(student, removed=bool(student.removed))
 
 
 def _round(row: sqlite3.Row) -> Round:

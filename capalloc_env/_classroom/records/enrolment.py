@@ -1,13 +1,17 @@
-"""Who is in a lesson: joining, removal, and carrying on in another browser."""
+"""Who is in a lesson: the class list, joining, removal, and carrying on in another browser."""
+
+import random
 
 from ..game import limits
 from ..game.lesson import Lesson, Student
 from ..game.limits import RefusedError
 from . import names
-from .codes import digest, new_code
+from .class_list import Entry
+from .codes import digest, new_code, new_key
 from .database import Database
 
 _TICKET_LENGTH = 8
+_LISTED = "this class has a list, so you need your personal link. Ask the teacher for it"
 
 
 class Enrolment:
@@ -17,7 +21,7 @@ class Enrolment:
     def student(self, lesson: Lesson, key: str) -> Student:
         student = lesson.students.get(digest(key))
         if student is None:
-            raise RefusedError(401, "you have not joined this game")
+            raise RefusedError(*((403, _LISTED) if lesson.listed else (401, "you have not joined this game")))
         if student.removed:
             raise RefusedError(403, "the teacher has removed you from this game")
         return student
@@ -27,20 +31,45 @@ class Enrolment:
         if digest(key) not in lesson.students:
             nickname = names.clean(typed)
             _refuse_newcomer(lesson, nickname)
-            self._database.add_student(lesson, digest(key), nickname, name or "")
+            self._database.add_students(lesson, {digest(key): {"nickname": nickname, "name": name or ""}})
         elif name is not None:
-            self._database.update_student(self.student(lesson, key), name=name)
+            if (student := self.student(lesson, key)).link_key:
+                raise RefusedError(409, "your name is the one on the class list")
+            self._database.update_student(student, name=name)
+
+    def add_list(self, lesson: Lesson, entries: list[Entry]) -> None:
+        """Those who are on the list already keep their links. Nicknames give no hint of the list's order."""
+        newcomers, taken = not_yet_listed(lesson, entries), _taken(lesson)
+        pilots = (f"Pilot {number}" for number in range(100, 1000 + len(taken)))
+        nicknames = random.SystemRandom().sample(
+            [each for each in pilots if names.outline(each) not in taken], len(newcomers)
+        )
+        rows = [
+            entry._asdict() | {"nickname": nickname, "link_key": new_key()}
+            for entry, nickname in zip(newcomers, nicknames, strict=True)
+        ]
+        self._database.add_students(lesson, {digest(row["link_key"]): row for row in rows})
+
+    def link_key(self, lesson: Lesson, number: int, replace: bool) -> str:
+        """Replacing it signs out every device that has the old one."""
+        if not (key := (student := _numbered(lesson, number)).link_key):
+            raise RefusedError(409, "that student is not on the class list, and has no personal link")
+        if replace:
+            self._database.hand_over(lesson, student, digest(key := new_key()), link_key=key)
+        return key
 
     def set_removed(self, lesson: Lesson, number: int, removed: bool) -> None:
         student = _numbered(lesson, number)
         if student.removed and not removed:
-            _refuse_if_full(lesson)
+            _refuse_if_full(lesson, 1)
         self._database.update_student(student, removed=removed)
 
     def issue_ticket(self, lesson: Lesson, number: int) -> str:
         """A code with which one browser can become this student. It replaces any earlier one."""
+        if (student := _numbered(lesson, number)).link_key:
+            raise RefusedError(409, "that student has a personal link, which works in any browser")
         ticket = new_code(_TICKET_LENGTH)
-        self._database.update_student(_numbered(lesson, number), ticket=digest(ticket))
+        self._database.update_student(student, ticket=digest(ticket))
         return ticket
 
     def reconnect(self, lesson: Lesson, key: str, typed: str) -> None:
@@ -50,7 +79,31 @@ class Enrolment:
         student = next((s for s in lesson.students.values() if s.ticket in (unused, used)), None)
         if student is None:
             raise RefusedError(409, "that reconnect code is wrong or has been used; ask the teacher for one")
-        self._database.hand_over(lesson, student, digest(key), used)
+        if (holder := lesson.students.get(digest(key))) and holder.link_key:
+            raise RefusedError(409, "a personal link cannot take another student's place")
+        self._database.hand_over(lesson, student, digest(key), ticket=used)
+
+
+def not_yet_listed(lesson: Lesson, entries: list[Entry]) -> list[Entry]:
+    """Each listed student accounts for one entry: by number, or else by email, or else by name."""
+    if lesson.over:
+        raise RefusedError(409, "the game has ended")
+    newcomers, listed = list(entries), [student for student in lesson.students.values() if student.link_key]
+    for field in ("student_number", "email", "name"):
+        for entry in newcomers.copy():
+            if known := next((student for student in listed if _is_same(student, entry, field)), None):
+                newcomers.remove(entry)
+                listed.remove(known)
+    _refuse_if_full(lesson, len(newcomers))
+    return newcomers
+
+
+def _is_same(student: Student, entry: Entry, field: str) -> bool:
+    """By the first of these that both have, if that is `field`."""
+    for each in ("student_number", "email", "name"):
+        if (own := getattr(student, each)) and (other := getattr(entry, each)):
+            return each == field and bool(own.casefold() == other.casefold())
+    return False
 
 
 def _numbered(lesson: Lesson, number: int) -> Student:
@@ -60,18 +113,24 @@ def _numbered(lesson: Lesson, number: int) -> Student:
     return student
 
 
-def _refuse_if_full(lesson: Lesson) -> None:
-    if len(lesson.present) >= limits.MAX_PLAYERS:
+def _taken(lesson: Lesson) -> set[str]:
+    return {names.outline(student.nickname) for student in lesson.students.values()}
+
+
+def _refuse_if_full(lesson: Lesson, newcomers: int) -> None:
+    if len(lesson.present) + newcomers > limits.MAX_PLAYERS:
         raise RefusedError(409, f"the game is full; the limit is {limits.MAX_PLAYERS} players")
 
 
 def _refuse_newcomer(lesson: Lesson, nickname: str) -> None:
     if lesson.over:
         raise RefusedError(409, "the game has ended")
+    if lesson.listed:
+        raise RefusedError(403, _LISTED)
     if not lesson.joining or (lesson.solo and lesson.students):
         raise RefusedError(409, "the game is closed to new players")
-    _refuse_if_full(lesson)
-    if names.outline(nickname) in (names.outline(s.nickname) for s in lesson.students.values()):
+    _refuse_if_full(lesson, 1)
+    if names.outline(nickname) in _taken(lesson):
         raise RefusedError(
             409,
             "that nickname, or one very like it, is taken. If it is yours, ask the teacher to reconnect you",

@@ -4,7 +4,10 @@ Only the server's event loop calls these methods, so no two of them overlap.
 """
 
 import secrets
+import time
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +15,7 @@ from ..._markets import market_of
 from ..._model.checks import whole
 from ..._model.problem import Problem
 from ..game import limits
-from ..game.lesson import Clock, Lesson, Round, RoundPlan, Status, Student
+from ..game.lesson import Clock, Lesson, Round, RoundPlan, Status, Student, check_deadline
 from ..game.limits import RefusedError
 from ..game.playthrough import checked_points
 from .codes import digest, new_code
@@ -40,15 +43,26 @@ class Lessons:
         lesson = self._loaded.get(code) or self.database.load(code)
         if lesson is None:
             raise RefusedError(404, "no game has that code")
+        if lesson.deadline and lesson.due and not lesson.over:
+            self.database.set_deadline(lesson, lesson.deadline, "ended")
         round_ = lesson.rounds[lesson.current]
         if round_.status == "running" and round_.clock.seconds_left == 0:
             self.database.set_clock(lesson, round_, round_.clock.set("paused"))
         return self._loaded.setdefault(code, lesson)
 
+    def listing(self) -> list[dict[str, Any]]:
+        """As `Database.class_lessons`, once the homework that is due has ended."""
+        for row in self.database.class_lessons():
+            if row["deadline"] and row["deadline"] <= time.time() and not row["ended"]:
+                self.lesson(row["code"])
+        return self.database.class_lessons()
+
     def student(self, lesson: Lesson, key: str) -> Student:
         student = self.enrolment.student(lesson, key)
         if lesson.solo:
             self.refuse_spoiler(key, lesson.rounds[0].plan.problem)
+        if lesson.homework and lesson.over and not lesson.answers_seen:
+            self.database.update_lesson(lesson, answers_seen=True)
         return student
 
     @property
@@ -68,22 +82,21 @@ class Lessons:
         if problem.fares in self.fares_in_class():
             raise RefusedError(423, "a class is playing this flight; it opens again when their game ends")
 
-    def create(
-        self, request: str, plans: Sequence[RoundPlan], name: str, currency: str, solo: bool
-    ) -> Lesson:
-        """The same `request` again gives the same lesson."""
-        rounds = [_new_round(position, plan) for position, plan in enumerate(plans)]
+    def create(self, request: str, plans: Sequence[RoundPlan], draft: Lesson) -> Lesson:
+        """Gives the `draft` its code and its rounds. The same `request` again gives the same lesson."""
+        draft.rounds = [_new_round(draft, position, plan) for position, plan in enumerate(plans)]
         if made := self.database.code_of_request(digest(request)):
             return self.lesson(made)
-        if solo:
-            rounds[0].clock = Clock("running")
+        if draft.deadline is not None:
+            check_deadline(draft.deadline)
+        if draft.solo:
             for code in self.database.solo_lessons()[limits.MAX_SOLO_GAMES - 1 :]:
                 self.delete(code)
         elif len(self.database.class_lessons()) >= limits.MAX_LESSONS:
             raise RefusedError(409, f"the limit is {limits.MAX_LESSONS} lessons; delete an old one first")
         while self.database.load(code := new_code(_CODE_LENGTH)):
             pass
-        self.database.add_lesson(Lesson(code, name, currency, solo, rounds), digest(request))
+        self.database.add_lesson(replace(draft, code=code), digest(request))
         return self.lesson(code)
 
     def add_round(self, lesson: Lesson, position: int, plan: RoundPlan) -> None:
@@ -92,7 +105,9 @@ class Lessons:
             return
         if lesson.solo or position != len(lesson.rounds):
             raise RefusedError(409, "that is not the place of this lesson's next round")
-        round_ = _new_round(position, plan)
+        if lesson.due:
+            raise RefusedError(409, "the deadline has passed")
+        round_ = _new_round(lesson, position, plan)
         self.database.add_round(lesson.code, round_)
         lesson.rounds.append(round_)
 
@@ -103,7 +118,7 @@ class Lessons:
     def go_to(self, lesson: Lesson, round_: Round) -> None:
         """Put another round on the screens. Leaving the practice ends it."""
         old = lesson.rounds[lesson.current]
-        if old is not round_ and old.status in ("running", "paused"):
+        if old is not round_ and not lesson.homework and old.status in ("running", "paused"):
             if not old.plan.practice:
                 raise RefusedError(409, "end this round before going to another")
             self.set_clock(lesson, old, "ended")
@@ -114,11 +129,27 @@ class Lessons:
             return
         if round_.status == "ended":
             raise RefusedError(409, "the round has ended, and its answers have been shown")
-        if round_.position != lesson.current:
+        if lesson.homework and status == "ended":
+            self.database.set_deadline(lesson, time.time(), "ended")
+        elif lesson.homework:
+            raise RefusedError(409, "homework has no timer and no pause; change its deadline")
+        elif round_.position != lesson.current:
             raise RefusedError(409, "the class is in another round")
-        self.database.set_clock(lesson, round_, round_.clock.set(status, seconds))
+        else:
+            self.database.set_clock(lesson, round_, round_.clock.set(status, seconds))
 
-    def move(self, round_: Round, student: Student, number: int, amount: float) -> None:
+    def set_deadline(self, lesson: Lesson, deadline: float) -> None:
+        """Homework that has ended opens again, as long as no student can have read the answers."""
+        if not lesson.homework:
+            raise RefusedError(409, "only homework has a deadline; copy the lesson to give it one")
+        if lesson.answers_seen:
+            raise RefusedError(
+                409, "students have opened the answers since the deadline. For latecomers, copy the homework"
+            )
+        check_deadline(deadline)
+        self.database.set_deadline(lesson, deadline, "running")
+
+    def move(self, lesson: Lesson, round_: Round, student: Student, number: int, amount: float) -> None:
         """Make the student's decision `number`, counted from 0. Sending it again changes nothing."""
         play, points = round_.playthrough(student), checked_points(round_.cabin, amount, "protect")
         if number < len(play.moves):
@@ -127,15 +158,16 @@ class Lessons:
             return
         if round_.status != "running":
             raise RefusedError(409, _NOT_RUNNING.get(round_.status, "the game has ended"))
-        if number > len(play.moves) or play.finished:
+        if number > len(play.moves) or play.finished or round_ is not lesson.round_for(student):
             raise RefusedError(409, "that is not your next decision")
         self.database.add_move(student, round_, number, points)
 
 
-def _new_round(position: int, plan: RoundPlan) -> Round:
+def _new_round(lesson: Lesson, position: int, plan: RoundPlan) -> Round:
     whole(position + 1, "the number of rounds, with the practice,", 1, limits.MAX_ROUNDS)
     flights = whole(plan.flights, "the number of flights", 1, limits.most_flights(plan.problem))
     # Seeded by the operating system: there is no seed to keep, or to guess.
     drawn = market_of(plan.problem).draw(np.random.default_rng(), flights + PAST_FLIGHTS).tolist()
-    clock = Clock(seconds=plan.minutes and 60 * plan.minutes)
+    at_own_pace = lesson.solo or lesson.homework
+    clock = Clock("running") if at_own_pace else Clock(seconds=plan.minutes and 60 * plan.minutes)
     return Round(position, plan, drawn[:flights], drawn[flights:], clock)

@@ -1,10 +1,12 @@
-"""Nicknames: what is allowed, and which would be taken for each other on a projector."""
+"""Names and nicknames: what is allowed, and which would be taken for each other."""
 
 import re
 import unicodedata
+from collections import defaultdict
 from functools import lru_cache
 
 from ..._model.checks import InputError
+from ..game.lesson import Student
 from ..game.limits import MAX_NICKNAME
 
 _MAX_STACKED_MARKS = 3
@@ -40,6 +42,23 @@ def outline(nickname: str) -> str:
     letters = unicodedata.normalize("NFKD", unmasked).upper().translate(_LATIN_TWINS).casefold()
     bare = re.sub("[\u0300-\u036f\ufe00-\ufe0f]", "", letters)
     return "".join(c for c in bare if unicodedata.category(c)[0] not in "PZ")
+
+
+def namesakes(students: list[Student]) -> dict[Student, list[str]]:
+    """For each, the nicknames of the others who gave the same name, with its words in any order."""
+    groups: dict[object, list[Student]] = defaultdict(list)
+    for student in students:
+        groups[_words(student.name) or student].append(student)
+    return {
+        student: [other.nickname for other in group if other is not student]
+        for group in groups.values()
+        for student in group
+    }
+
+
+@lru_cache(maxsize=4096)
+def _words(name: str) -> tuple[str, ...]:
+    return tuple(sorted(filter(None, map(outline, re.split(r"[\s,-]", name.lower())))))
 
 
 def _is_drawn(character: str) -> bool:

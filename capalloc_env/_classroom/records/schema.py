@@ -1,6 +1,6 @@
 """The database's tables, and the steps that bring an older file up to date."""
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 APPLICATION_ID = int.from_bytes(b"CapA")
 
 _LESSONS = """
@@ -26,7 +26,17 @@ CREATE TABLE decisions (
 ) WITHOUT ROWID;
 """
 
-TABLES = f"CREATE TABLE teacher (secret TEXT NOT NULL, solo INTEGER NOT NULL DEFAULT 0); {_LESSONS}"
+_HOMEWORK = """
+ALTER TABLE lessons ADD COLUMN deadline REAL;
+ALTER TABLE lessons ADD COLUMN answers_seen INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE students ADD COLUMN student_number TEXT NOT NULL DEFAULT '';
+ALTER TABLE students ADD COLUMN email TEXT NOT NULL DEFAULT '';
+ALTER TABLE students ADD COLUMN link_key TEXT;
+"""
+
+_TEACHER = "CREATE TABLE teacher (secret TEXT NOT NULL, solo INTEGER NOT NULL DEFAULT 0);"
+
+TABLES = _TEACHER + _LESSONS + _HOMEWORK
 
 # Each game of format 1 becomes a lesson of one round.
 UPGRADES = {
@@ -40,5 +50,6 @@ INSERT INTO decisions SELECT player, 0, number, protected FROM moves;
 DROP TABLE moves;
 DROP TABLE players;
 DROP TABLE games;
-"""
+""",
+    2: _HOMEWORK,
 }

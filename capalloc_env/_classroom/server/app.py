@@ -1,6 +1,7 @@
 """The web application: the pages, the routes, and what guards every request."""
 
 import asyncio
+import re
 import sqlite3
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
@@ -13,7 +14,7 @@ from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ..._model.checks import InputError, describe_invalid
-from ..game.limits import MAX_REQUEST_BYTES, RefusedError
+from ..game.limits import MAX_LIST_BYTES, MAX_REQUEST_BYTES, RefusedError
 from ..records.database import Database
 from ..records.lessons import Lessons
 from .catalogue import Catalogue
@@ -21,6 +22,7 @@ from .network import Site
 from .routes import Routes
 
 _FLUSH_SECONDS = 2
+_CLASS_LIST = re.compile(r"/api/games/\w+/class-list$")
 _PAGES = Path(__file__).parents[1] / "pages"
 _ENTRANCES = {"student.html": "/", "teacher.html": "/teacher", "projector.html": "/projector"}
 # Not left to `mimetypes`: some Windows registries call scripts plain text, and browsers then refuse them.
@@ -47,7 +49,7 @@ def make_app(lessons: Lessons, catalogue: Catalogue, site: Site) -> FastAPI:
             )
     for kind in (RefusedError, InputError, RequestValidationError, HTTPException, sqlite3.Error):
         app.add_exception_handler(kind, _explain)
-    app.add_middleware(_Guard)
+    app.add_middleware(_Guard, path=site.path)
     return app
 
 
@@ -91,20 +93,25 @@ async def _explain(_: Request, error: Exception) -> Response:
 
 
 class _Guard:
-    """Stops reading a request that is too large, and adds the security headers to every response."""
+    """Stops reading a request that is too large, and adds the security headers to every response.
 
-    def __init__(self, app: ASGIApp) -> None:
-        self._app = app
+    A proxy may pass its `path` on or take it off: as the root path, it is ignored where a request has it.
+    """
+
+    def __init__(self, app: ASGIApp, path: str) -> None:
+        self._app, self._path = app, path
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        size = 0
+        # A class list is read only after the teacher's secret has been checked.
+        is_list = scope.get("method") == "PUT" and _CLASS_LIST.search(scope["path"])
+        size, most = 0, MAX_LIST_BYTES if is_list else MAX_REQUEST_BYTES
 
         async def limited() -> Message:
             nonlocal size
             message = await receive()
             size += len(message.get("body", b""))
-            if size > MAX_REQUEST_BYTES:
-                raise HTTPException(413, f"a request has at most {MAX_REQUEST_BYTES:,} bytes")
+            if size > most:
+                raise HTTPException(413, f"a request has at most {most:,} bytes")
             return message
 
         async def secured(message: Message) -> None:
@@ -112,4 +119,4 @@ class _Guard:
                 message["headers"] = [*message["headers"], *_HEADERS]
             await send(message)
 
-        await self._app(scope, limited, secured)
+        await self._app({**scope, "root_path": self._path}, limited, secured)

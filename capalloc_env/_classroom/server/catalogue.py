@@ -3,16 +3,14 @@
 import tomllib
 import warnings
 from collections.abc import Sequence
-from functools import lru_cache
 from pathlib import Path
 
 from ..._model.checks import InputError, unknown
-from ..._model.problem import Problem, cabin_of
+from ..._model.problem import Problem
 from ..._scenarios import ALL_SCENARIOS, HARD, SCENARIOS, load_problem
 from ...harness import load_results
 from ..game.lesson import RoundPlan
 from ..game.limits import most_flights
-from ..views.student import Json
 from .requests import NewRound
 
 READY_LESSONS = tomllib.loads(Path(__file__).with_name("ready_lessons.toml").read_text("utf-8"))["lessons"]
@@ -65,27 +63,3 @@ def _require_playable(name: str, problem: Problem) -> None:
         most_flights(problem)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-
-
-@lru_cache(maxsize=256)
-def summary(name: str, problem: Problem) -> Json:
-    """A problem as the menu shows it, and as the teacher checks it before a round."""
-    return {
-        "name": name,
-        "description": problem.description,
-        "capacity": problem.capacity,
-        "unit": problem.unit,
-        "fares": problem.fares[::-1],
-        "names": problem.names[::-1],
-        "demands": _demands(problem),
-        "buy_up": problem.buy_up[::-1],
-        "overbooking": problem.overbooking,
-        "conditions": [condition["name"] for condition in problem.conditions],
-        "most_flights": most_flights(problem),
-    }
-
-
-def _demands(problem: Problem) -> list[Json]:
-    """Each class's kind of demand, with those of its parameters that are single numbers."""
-    demands = [demand.to_dict(problem.unit, cabin_of(problem).points) for demand in problem.demands[::-1]]
-    return [{key: value for key, value in d.items() if isinstance(value, str | int | float)} for d in demands]

@@ -15,6 +15,8 @@ import segno
 from ..._model.checks import InputError
 
 _BACKLOG = 1024
+_HOST = r"https?://[^\s/?#]{1,200}"
+_URL = re.compile(_HOST + r"(/[A-Za-z0-9_~-][A-Za-z0-9_.~-]{0,60}){0,8}/?")
 
 
 @dataclass(frozen=True)
@@ -25,8 +27,17 @@ class Site:
     own_url: str
     local: bool
 
-    def invitation(self, code: str, ticket: str = "") -> dict[str, str | bool]:
-        link = f"{self.url}/?game={code}" + (ticket and f"#{ticket}")
+    @property
+    def path(self) -> str:
+        """Under which a proxy serves it, such as /rm."""
+        return re.sub(_HOST, "", self.url)
+
+    def link(self, code: str, secret: str = "") -> str:
+        """What follows the # stays in the browser, and out of every log."""
+        return f"{self.url}/?game={code}" + (secret and f"#{secret}")
+
+    def invitation(self, code: str, secret: str = "") -> dict[str, str | bool]:
+        link = self.link(code, secret)
         return {"url": self.url, "link": link, "qr": _qr_code(link), "local": self.local}
 
 
@@ -45,8 +56,12 @@ def listen(host: str, port: int) -> socket.socket:
 
 def site_of(host: str, port: int, url: str | None = None) -> Site:
     """`host` is the numeric address that the server is bound to."""
-    if url is not None and not re.fullmatch(r"https?://[^\s/?#]{1,200}/?", url):
-        raise InputError(f"--url must look like http://name-or-address:{port}, with no path, not {url!r}")
+    if url is not None and not _URL.fullmatch(url):
+        raise InputError(
+            f"--url must look like http://name-or-address:{port} or https://name/path, not {url!r:.200}"
+        )
+    if url is not None and re.match(_HOST + r"/(api|pages|teacher|projector)(/|$)", url):
+        raise InputError(f"--url must be the students' address, and its path none of the game's own: {url!r}")
     own = shared = host
     if ipaddress.ip_address(host).is_unspecified:
         own = "::1" if ":" in host else "127.0.0.1"

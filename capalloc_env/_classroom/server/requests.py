@@ -13,6 +13,7 @@ from ..records.names import tidy
 
 Name = Annotated[str, Field(max_length=MAX_NAME), AfterValidator(tidy)]
 Position = Annotated[int, Field(ge=0)]
+Deadline = Annotated[float, Field(allow_inf_nan=False)]
 Typed = float | str
 """A number, or the text that was typed for one."""
 
@@ -65,7 +66,7 @@ class TypedOverbooking(_Body):
         }
 
 
-class Figures(_Body):
+class TypedFlight(_Body):
     capacity: Typed
     classes: list[TypedClass]
     overbooking: TypedOverbooking | None = None
@@ -83,7 +84,7 @@ class Figures(_Body):
 
 class NewRound(_Body):
     scenario: str = Field(default="two-class", max_length=300)
-    figures: Figures | None = None
+    figures: TypedFlight | None = None
     mode: Mode = "forecast"
     flights: int = 10
     minutes: float | None = Field(default=None, gt=0, le=MAX_MINUTES)
@@ -92,7 +93,8 @@ class NewRound(_Body):
 class NewLesson(NewRound):
     """Its rounds are `rounds`, those of the lesson `like`, or else the one that it describes itself.
 
-    `request` is any text that the page picks once, so that a retry makes no second lesson.
+    `request` is any text that the page picks once, so that a retry makes no second lesson. A `deadline`, in
+    seconds since 1970, makes it homework.
     """
 
     request: str = Field(min_length=1, max_length=64)
@@ -102,13 +104,14 @@ class NewLesson(NewRound):
     like: str | None = Field(default=None, pattern=r"^\w{1,20}$")
     practice: bool = False
     solo: bool = False
+    deadline: Deadline | None = None
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
         described = self.model_fields_set & NewRound.model_fields.keys()
         if sum(map(bool, (described, self.rounds, self.like))) != 1:
             raise ValueError("must give one of flights, rounds and like")
-        if self.solo and (self.practice or self.minutes or not described):
+        if self.solo and (self.practice or self.minutes or self.deadline is not None or not described):
             raise ValueError("asks too much of a solo game, which is one round with no timer")
         return self
 
@@ -121,6 +124,7 @@ class Change(_Body):
     status: Literal["running", "paused", "ended"] | None = None
     seconds: float | None = Field(default=None, ge=0, le=60 * MAX_MINUTES)
     name: Name | None = None
+    deadline: Deadline | None = None
     joining: bool | None = None
     remove: int | None = None
     restore: int | None = None

@@ -5,6 +5,7 @@ A route calls a lesson a game, and acts on its current round unless it is given 
 
 import asyncio
 import re
+from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query, Request, Response
@@ -12,22 +13,26 @@ from fastapi.responses import JSONResponse
 
 from ..game.lesson import Lesson, Round, RoundPlan, Student
 from ..game.limits import RefusedError
+from ..records.class_list import read_class_list
+from ..records.enrolment import not_yet_listed
 from ..records.lessons import Lessons
 from ..views.board import board, private_board
 from ..views.debrief import Debrief
 from ..views.explanation import what_if
+from ..views.flight import summary
 from ..views.grade_sheet import grade_sheet
-from ..views.move_sheet import round_as_csv
+from ..views.move_sheet import move_sheet
+from ..views.sheets import link_sheet
 from ..views.student import describe, student_view, version
-from .catalogue import READY_LESSONS, Catalogue, summary
+from .catalogue import READY_LESSONS, Catalogue
 from .network import Site
-from .requests import Change, Figures, Join, Move, NewLesson, NewRound, Settings
+from .requests import Change, Join, Move, NewLesson, NewRound, Settings, TypedFlight
 
 _DEBRIEFS_KEPT = 20
 
 
 async def _key(request: Request) -> str:
-    """The teacher's secret, or the random key that a student's browser made for itself."""
+    """The teacher's secret, or a student's key, from their personal link or made by their browser."""
     found = re.fullmatch(r"Bearer ([0-9a-f]{32})", request.headers.get("authorization", ""))
     if not found:
         raise RefusedError(401, "the request has no valid key")
@@ -57,6 +62,9 @@ class Routes:
         router.delete("/{code}")(self.delete)
         router.put("/{code}/rounds/{position}")(self.add_round)
         router.post("/{code}/players/{number}/ticket")(self.issue_ticket)
+        router.put("/{code}/class-list")(self.add_list)
+        router.get("/{code}/links")(self.links)
+        router.post("/{code}/players/{number}/link")(self.link)
         router.get("/{code}/csv")(self.export)
         router.get("/{code}/grades")(self.grades)
         router.get("/{code}/debrief")(self.debrief)
@@ -70,7 +78,7 @@ class Routes:
         problems = self._catalogue.problems(teacher) if teacher or solo else {}
         menu = {
             "scenarios": [summary(name, p) for name, p in problems.items() if p.fares not in hidden],
-            "games": self._lessons.database.class_lessons() if teacher else None,
+            "games": self._lessons.listing() if teacher else None,
             "ready": READY_LESSONS if teacher else None,
         }
         return JSONResponse(menu | {"solo": solo, "local": self._site.local})
@@ -80,7 +88,7 @@ class Routes:
         self._lessons.database.allow_solo(body.solo)
         return Response(status_code=204)
 
-    async def read_figures(self, key: Key, body: Figures) -> Response:
+    async def read_figures(self, key: Key, body: TypedFlight) -> Response:
         self._require_teacher(key)
         return JSONResponse(summary("", body.problem()))
 
@@ -92,7 +100,8 @@ class Routes:
             currency = self._lessons.lesson(body.like).currency
         if body.solo:
             self._lessons.refuse_spoiler(key, plans[0].problem)
-        lesson = self._lessons.create(key + body.request, plans, body.name, currency, body.solo)
+        draft = Lesson("", body.name, currency, body.solo, rounds=[], deadline=body.deadline)
+        lesson = self._lessons.create(key + body.request, plans, draft)
         if lesson.solo:
             self._lessons.enrolment.join(lesson, key, "You")
         return JSONResponse({"code": lesson.code})
@@ -114,6 +123,9 @@ class Routes:
             lessons.student(lesson, key)
         else:
             self._require_teacher(key)
+        if body.deadline is not None:
+            lessons.set_deadline(lesson, body.deadline)
+            self._forget(lesson)
         if body.current is not None:
             lessons.go_to(lesson, lesson.round_at(body.current))
         round_ = lesson.round_at(body.round)
@@ -137,9 +149,30 @@ class Routes:
         ticket = self._lessons.enrolment.issue_ticket(lesson, number)
         return JSONResponse({"ticket": ticket} | self._site.invitation(lesson.code, ticket))
 
+    async def add_list(self, key: Key, code: str, request: Request, preview: bool = False) -> Response:
+        """The body is the file, or the pasted text. A preview says how it is read, and changes nothing."""
+        self._require_teacher(key)
+        entries, headings, left_out = await asyncio.to_thread(read_class_list, await request.body())
+        lesson = self._lessons.lesson(code)
+        newcomers = set(not_yet_listed(lesson, entries))
+        if not preview:
+            self._lessons.enrolment.add_list(lesson, entries)
+        students = [entry._asdict() | {"new": entry in newcomers} for entry in entries]
+        return JSONResponse({"students": students, "headings": headings, "left_out": left_out})
+
+    async def links(self, key: Key, code: str) -> Response:
+        lesson = self._taught(key, code)
+        content = link_sheet(lesson.present, partial(self._site.link, lesson.code))
+        return Response(content, media_type="text/csv")
+
+    async def link(self, key: Key, code: str, number: int, replace: bool = False) -> Response:
+        lesson = self._taught(key, code)
+        link_key = self._lessons.enrolment.link_key(lesson, number, replace)
+        return JSONResponse(self._site.invitation(lesson.code, link_key))
+
     async def export(self, key: Key, code: str, position: Position = None) -> Response:
         lesson = self._taught(key, code)
-        content = await asyncio.to_thread(round_as_csv, lesson.round_at(position), lesson.present)
+        content = await asyncio.to_thread(move_sheet, lesson.round_at(position), lesson.present)
         return Response(content, media_type="text/csv")
 
     async def grades(self, key: Key, code: str) -> Response:
@@ -174,25 +207,28 @@ class Routes:
         problem = _revealed(lesson.round_at(position)).plan.problem
         return JSONResponse(await asyncio.to_thread(what_if, problem, step, fare, left))
 
-    async def resume(self, key: Key, code: str, seen: str = "") -> Response:
+    async def resume(self, key: Key, code: str, seen: str = "", position: Position = None) -> Response:
         lesson = self._lessons.lesson(code)
         student = self._lessons.student(lesson, key)
-        if seen == version(lesson, student):
+        round_ = lesson.round_for(student, position)
+        if seen == version(lesson, student, round_):
             return Response(status_code=204)
-        return JSONResponse(student_view(lesson, student))
+        return JSONResponse(student_view(lesson, student, round_))
 
     async def join(self, key: Key, code: str, body: Join) -> Response:
         lesson = self._lessons.lesson(code)
         if body.ticket is not None:
             self._lessons.enrolment.reconnect(lesson, key, body.ticket)
         self._lessons.enrolment.join(lesson, key, body.nickname, body.name)
-        return JSONResponse(student_view(lesson, self._lessons.student(lesson, key)))
+        student = self._lessons.student(lesson, key)
+        return JSONResponse(student_view(lesson, student, lesson.round_for(student)))
 
     async def move(self, key: Key, code: str, body: Move) -> Response:
         lesson = self._lessons.lesson(code)
         student = self._lessons.student(lesson, key)
-        self._lessons.move(lesson.round_at(body.round), student, body.number, body.protect)
-        return JSONResponse(student_view(lesson, student))
+        round_ = lesson.round_for(student) if body.round is None else lesson.round_at(body.round)
+        self._lessons.move(lesson, round_, student, body.number, body.protect)
+        return JSONResponse(student_view(lesson, student, lesson.round_for(student, round_.position)))
 
     def _plans(self, body: NewLesson) -> list[RoundPlan]:
         if body.like:

@@ -6,8 +6,11 @@ from statistics import fmean
 
 from ..game.lesson import Lesson, Round, Student
 from ..game.scores import ranks
-from ..server.catalogue import summary
+from ..records.names import namesakes
+from .flight import summary
 from .student import Json, describe
+
+_NAMESAKES_SHOWN = 3
 
 
 def board(lesson: Lesson) -> Json:
@@ -24,13 +27,18 @@ def board(lesson: Lesson) -> Json:
     return describe(lesson, round_) | {
         "title": round_.plan.title,
         "joining": lesson.joining,
+        "listed": lesson.listed,
         "players": sorted(players, key=lambda row: row["rank"]),
     }
 
 
 def private_board(lesson: Lesson) -> Json:
     """What the teacher's page adds to the board. None of it is for the projector."""
+    scored = [round_ for round_ in lesson.rounds if not round_.plan.practice]
+    twins = namesakes(lesson.present)
     return {
+        "answers_seen": lesson.answers_seen,
+        "flights_set": sum(round_.plan.flights for round_ in scored),
         "plans": [
             summary(round_.plan.title, round_.plan.problem)
             | {"mode": round_.plan.mode, "flights": round_.plan.flights, "minutes": round_.plan.minutes}
@@ -38,6 +46,9 @@ def private_board(lesson: Lesson) -> Json:
         ],
         "roll": [
             {"id": student.id, "nickname": student.nickname, "name": student.name, "removed": student.removed}
+            | {"listed": bool(student.link_key), "student_number": student.student_number}
+            | {"same_name_as": twins.get(student, [])[:_NAMESAKES_SHOWN]}
+            | {"flown": sum(len(round_.playthrough(student).flown) for round_ in scored)}
             for student in sorted(lesson.students.values(), key=lambda student: student.id)
         ],
     }

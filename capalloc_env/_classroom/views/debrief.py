@@ -23,11 +23,11 @@ class Debrief:
         self._round, self._cabin, self._rivals = round_, round_.cabin, rivals(round_, folders)
         self._flown = {student: flown for student in students if (flown := round_.playthrough(student).flown)}
         played, self._best_flown = list(self._flown.values()), self._rivals[0].flown
-        self._scorer = Scorer(round_.optimum, [*played, *(rival.flown for rival in self._rivals)])
+        self._scorer = Scorer(round_, [*played, *(rival.flown for rival in self._rivals)])
         self._longest = max(map(len, played), default=0)
         # For each flight that anyone finished, what became of it in each student's hands.
         self._by_flight = [[flown[n] for flown in played if len(flown) > n] for n in range(self._longest)]
-        self._standings, rules = self._rank(), Explainer(round_.optimum)
+        self._standings, explainer = self._rank(), Explainer(round_.optimum)
         self._rival_rows: dict[int, list[Json]] = {}
         everything = [flight for flown in played for flight in flown]
         self._shared = {
@@ -36,7 +36,9 @@ class Debrief:
             "ranked": len(self._standings),
             "everyone": [{key: row[key] for key in _PLOTTED} for _, row in self._standings],
             "together": self._tally(everything) | {"flights": len(everything)} if played else None,
-            "decisions": [self._decision(rules, step) for step in range(round_.market.control.decided_steps)],
+            "decisions": [
+                self._decision(explainer, step) for step in range(round_.market.control.decided_steps)
+            ],
             "demand": [self._class_demand(step) for step in range(self._cabin.classes)],
         }
 
@@ -76,7 +78,7 @@ class Debrief:
 
     def _score(self, flown: list[Flight]) -> Json:
         own, best = (
-            self._scorer.score(flown),
+            self._scorer.figures(flown),
             fmean(flight.revenue for flight in self._best_flown[: len(flown)]),
         )
         return own._asdict() | self._tally(flown) | {"share": own.revenue / best if best > 0 else None}
@@ -107,14 +109,14 @@ class Debrief:
             "losses": losses,
         }
 
-    def _decision(self, rules: Explainer, step: int) -> Json:
+    def _decision(self, explainer: Explainer, step: int) -> Json:
         by_flight = [[flight.sales[step] for flight in flights] for flights in self._by_flight]
         taken = [sale for sales in by_flight for sale in sales]
         typical = median_low(
             sale.left for sale in taken or [flight.sales[step] for flight in self._best_flown]
         )
         conditions = range(len(self._cabin.conditions))
-        return rules.at(step, typical) | {
+        return explainer.at(step, typical) | {
             "choices": [self._choices(sales) | {"condition": sales[0].condition} for sales in by_flight],
             "by_condition": [self._choices([s for s in taken if s.condition == c]) for c in conditions],
         }

@@ -1,24 +1,15 @@
 """A round as CSV: a row for each class that has booked on each student's flights."""
 
-from collections.abc import Sequence
-from typing import Any
-
-from ..._report.tables.markup import as_csv
 from ..game.lesson import Round, Student
 from ..game.playthrough import Sale
+from .sheets import sheet
 from .student import Json, amount, extras
 
 _AMOUNTS = ("left", "protected", "offered", "sold", "demand")
 _COLUMNS = ("nickname", "flight", "class", "fare", *_AMOUNTS, "revenue", "optimal_level", "expected_loss")
 
 
-def sheet(columns: Sequence[str], rows: list[list[Any]]) -> bytes:
-    if not rows:
-        return f"{','.join(columns)}\r\n".encode("utf-8-sig")
-    return as_csv([dict(zip(columns, row, strict=True)) for row in rows])
-
-
-def round_as_csv(round_: Round, students: list[Student]) -> bytes:
+def move_sheet(round_: Round, students: list[Student]) -> bytes:
     """The optimal level and the loss give the answer away, so they stay empty until the round ends."""
     booked = []
     for student in students:
@@ -26,9 +17,8 @@ def round_as_csv(round_: Round, students: list[Student]) -> bytes:
         for number, sales in enumerate([*(flight.sales for flight in play.flown), play.boarding], 1):
             booked += [({"nickname": student.nickname, "flight": number}, sale) for sale in sales]
     losses = round_.optimum.losses(sale for _, sale in booked) if round_.revealed else {}
-    rows = (who | _cells(round_, sale, losses.get(sale)) for who, sale in booked)
-    columns = [*_COLUMNS, *extras(round_.market)]
-    return sheet(columns, [[row.get(column) for column in columns] for row in rows])
+    rows = [who | _cells(round_, sale, losses.get(sale)) for who, sale in booked]
+    return sheet([*_COLUMNS, *extras(round_.market)], rows)
 
 
 def _cells(round_: Round, sale: Sale, loss: float | None) -> Json:

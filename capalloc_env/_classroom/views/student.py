@@ -17,22 +17,24 @@ from .demand import outlook
 Json = dict[str, Any]
 
 
-def version(lesson: Lesson, student: Student) -> str:
+def version(lesson: Lesson, student: Student, round_: Round) -> str:
     """Changes whenever `student_view` does, but for the seconds that tick away."""
-    round_ = lesson.rounds[lesson.current]
-    rest = (lesson.name, len(lesson.rounds), round_.position, round_.clock, student.id, student.name)
-    return f"{round_.status}-{len(round_.playthrough(student).moves)}-{zlib.crc32(repr(rest).encode()):x}"
+    rest = (lesson.name, lesson.deadline, len(lesson.rounds), round_.position, round_.clock)
+    who = (student.id, student.name)
+    return (
+        f"{round_.status}-{len(round_.playthrough(student).moves)}-{zlib.crc32(repr((rest, who)).encode()):x}"
+    )
 
 
-def student_view(lesson: Lesson, student: Student) -> Json:
-    round_ = lesson.rounds[lesson.current]
+def student_view(lesson: Lesson, student: Student, round_: Round) -> Json:
     play, fields = round_.playthrough(student), ["protected", "offered", "sold", *extras(round_.market)]
     if round_.plan.mode != "sales":
         fields.append("demand")
     progress = {
-        "version": version(lesson, student),
+        "version": version(lesson, student, round_),
         "nickname": student.nickname,
         "name": student.name,
+        "listed": bool(student.link_key),
         "move": len(play.moves),
         "left": amount(round_.cabin, play.left),
         "condition": play.condition,
@@ -49,6 +51,7 @@ def describe(lesson: Lesson, round_: Round) -> Json:
         "lesson": lesson.name,
         "currency": lesson.currency,
         "solo": lesson.solo,
+        "deadline": lesson.deadline,
         "rounds": [
             {"label": lesson.label(other), "status": other.status, "practice": other.plan.practice}
             for other in lesson.rounds

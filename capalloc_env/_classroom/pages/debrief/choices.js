@@ -6,10 +6,11 @@ import {
   asShown,
   isLast,
   laterClasses,
+  levelTick,
   mean,
   noun,
-  number,
   orMore,
+  overbooks,
   roughly,
   seats,
 } from "../shared/words.js";
@@ -17,8 +18,10 @@ import {
 const byFlight = (flights) => ({ x: [0.5, flights + 0.5], xLabel: "Flight", whole: true, ...roomy() });
 const series = (values) => values.map((value, i) => [i + 1, value]);
 
-export const levelAxis = (data, step) =>
-  isLast(data, step) ? "Overbooked by" : `Protected for ${laterClasses(data, step)}`;
+export const levelAxis = (data, step) => ({
+  yLabel: isLast(data, step) ? "Overbooked by" : `Protected for ${laterClasses(data, step)}`,
+  yTick: levelTick,
+});
 
 // What the best level of a step can vary with. The first step always starts from an empty cabin.
 const causesOf = (data, step) =>
@@ -35,8 +38,8 @@ function verdict(data, step) {
     ];
   return [
     lead(
-      level < 0
-        ? `It is best to ${action(level)}, on every flight.`
+      overbooks(data, step, level)
+        ? `It is best to ${action(data, step, level)}, on every flight.`
         : `The best level is ${seats(data, level)}, on every flight.`,
     ),
     h(
@@ -62,7 +65,7 @@ export function choices(data, step) {
   const frame = {
     title,
     y: [1.15 * Math.min(...all), 1.15 * Math.max(...all)],
-    yLabel: levelAxis(data, step),
+    ...levelAxis(data, step),
     ...byFlight(flights.length),
   };
   const picture = chart(frame, (pen) => [
@@ -82,9 +85,9 @@ export function choices(data, step) {
     !data.solo && pen.line(series(flights.map(({ median }) => shown(median))), "main"),
     pen.line(own, "own"),
     own.map(([flight, level]) => pen.dot(flight, level, 3, "own")),
-    pen.label(0.5, best[0], fixed ? `best: ${number(best[0])}` : "best", "target"),
+    pen.label(0.5, best[0], fixed ? `best: ${action(data, step, level)}` : "best", "target"),
   ]);
-  const [first, last] = [flights[0], flights.at(-1)].map(({ median }) => action(median));
+  const [first, last] = [flights[0], flights.at(-1)].map(({ median }) => action(data, step, median));
   return slide(
     title,
     picture,

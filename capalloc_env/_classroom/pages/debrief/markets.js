@@ -3,7 +3,7 @@ import { colour, swatch } from "../shared/cabin.js";
 import { chart, roomy, slide } from "../shared/charts.js";
 import { levelAxis } from "./choices.js";
 import { h, hint, lead, row, svg, table } from "../shared/dom.js";
-import { action, asShown, count, money, number, roughly, sum } from "../shared/words.js";
+import { action, asShown, count, money, roughly, sum } from "../shared/words.js";
 
 const rival = (data, wanted) => data.rivals.find(({ kind }) => kind === wanted);
 
@@ -140,7 +140,7 @@ export function news(data, step) {
     x: [-0.5, rows.length - 0.5],
     names: data.conditions,
     y: [1.15 * Math.min(...levels), 1.15 * Math.max(...levels)],
-    yLabel: levelAxis(data, step),
+    ...levelAxis(data, step),
     ...roomy(),
   };
   const across = (pen, i, level, kind) =>
@@ -161,19 +161,28 @@ export function news(data, step) {
     ]),
   );
   const ends = [...rows].sort((a, b) => a.best - b.best);
-  const advice = [ends[0], ends.at(-1)].map(({ name, best }) => `${action(best)} when the news is “${name}”`);
+  const advice = [ends[0], ends.at(-1)].map(
+    ({ name, best }) => `${action(data, step, best)} when the news is “${name}”`,
+  );
   return slide(
     "The level should follow the news",
     picture,
     lead(
       ends[0].best === ends.at(-1).best
-        ? `Here the news made no difference: ${action(ends[0].best)}.`
+        ? `Here the news made no difference: ${action(data, step, ends[0].best)}.`
         : `It is best to ${advice.join(", and to ")}.`,
     ),
     table(
       ["News", "Best", who, "Expected loss"],
       rows.map(({ name, best, median, loss, counts }) =>
-        row([name, number(shown(best)), ...(counts ? [number(shown(median)), money(loss)] : ["–", "–"])]),
+        row(
+          [
+            name,
+            action(data, step, best),
+            ...(counts ? [action(data, step, median), money(loss)] : ["–", "–"]),
+          ],
+          { class: "choice" },
+        ),
       ),
     ),
     h("p", {}, "One level for all flights is too high for some and too low for others."),

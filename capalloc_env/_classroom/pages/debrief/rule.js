@@ -7,6 +7,7 @@ import {
   cents,
   isLast,
   laterClasses,
+  levelTick,
   lowest,
   money,
   noun,
@@ -26,11 +27,11 @@ const casesOf = (data, answer) =>
   }));
 
 const named = ({ name, kind }, ...words) => h("li", {}, h("strong", { class: kind }, `${name}: `), words);
-const byCondition = (cases) =>
+const byCondition = (data, step, cases) =>
   h(
     "ul",
     {},
-    cases.map((one) => named(one, action(one.level))),
+    cases.map((one) => named(one, action(data, step, one.level))),
   );
 
 // The value of a seat, in every condition, against the fare. `place` gives a seat's place on the axis.
@@ -58,7 +59,7 @@ function crossing(data, step, fare, cases, frame, place = (seat) => seat) {
         "target",
         crowded !== isLast(data, step),
       ),
-      cases.length === 1 && pen.label(at, 0.92 * top, action(level), "target"),
+      cases.length === 1 && pen.label(at, 0.92 * top, action(data, step, level), "target"),
     ],
   );
 }
@@ -68,6 +69,7 @@ function littlewood(data, step, { fare }, cases) {
   const frame = {
     x: [lowest(data), data.capacity],
     xLabel: `Protected ${noun(data)}s`,
+    xTick: levelTick,
     yLabel: `Value of the next ${noun(data)} to ${later}`,
   };
   const which = (seat) => (seat < 1 ? `Extra booking ${1 - seat}` : `Seat ${number(seat)}`);
@@ -91,8 +93,8 @@ function littlewood(data, step, { fare }, cases) {
       {},
       `Sold to ${name}, it earns ${price(fare)} for sure. Kept for ${later}, it earns only if enough of them turn up.`,
     ),
-    cases.length > 1 ? byCondition(cases) : h("ul", {}, cases[0].edge.map(verdict)),
-    data.overbooking && hint("Overbooking makes room later, so it lowers every level."),
+    cases.length > 1 ? byCondition(data, step, cases) : h("ul", {}, cases[0].edge.map(verdict)),
+    data.overbooking && hint("Overbooking makes room later, so fewer seats need protecting."),
   );
 }
 
@@ -101,7 +103,7 @@ function overbooking(data, step, { fare }, [one]) {
   const { limit, denied_cost } = data.overbooking;
   const frame = {
     x: [0, limit || 1],
-    xLabel: "Bookings beyond capacity",
+    xLabel: "Overbooked by",
     yLabel: "Expected cost of one more booking",
   };
   const verdict = ({ seat, value, chance, protect }) =>
@@ -138,6 +140,7 @@ function closing(data, step, { fare, left }, cases) {
     x: [lowest(data), Math.max(left, lowest(data) + 1)],
     y: span(cases.flatMap(({ curve }) => curve.map(([, value]) => value))),
     xLabel: "Protected seats",
+    xTick: levelTick,
     yLabel: `Expected revenue from here on, with ${seats(data, left)} left`,
     whole: true,
     ...roomy(),
@@ -153,8 +156,8 @@ function closing(data, step, { fare, left }, cases) {
   );
   const advice = ({ level, naive_level, gain }) =>
     level === naive_level
-      ? `${action(level)}, as it would be without buy-up.`
-      : `${action(level)}${level === left ? `, which closes ${name}` : ""}. That earns ${money(gain)} more than the level of ${number(naive_level)}.`;
+      ? `${action(data, step, level)}, as it would be without buy-up.`
+      : `${action(data, step, level)}${level === left ? `, which closes ${name}` : ""}. That earns ${money(gain)} more than to ${action(data, step, naive_level)}.`;
   return slide(
     "Closing a fare can earn more",
     picture,
@@ -216,7 +219,7 @@ function whatIf(data, step, ask, draw) {
 }
 
 export function rule(data, step, ask) {
-  const node = h("div", { class: ask && "above-control" });
+  const node = h("div");
   const explain = isLast(data, step) ? overbooking : data.buy_up ? closing : littlewood;
   const draw = (answer) => put(node, explain(data, step, answer, casesOf(data, answer)));
   draw(data.decisions[step]);

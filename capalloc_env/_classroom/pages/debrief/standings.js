@@ -1,7 +1,11 @@
 // The debrief's scores: the table, everyone's skill against their revenue, and a student's own decisions.
 import { chart, roomy, slide, span } from "../shared/charts.js";
 import { figure, figures, h, hint, lead, row, table } from "../shared/dom.js";
-import { count, money, number, percent, signed, sum } from "../shared/words.js";
+import { action, count, money, percent, score, signed, sum } from "../shared/words.js";
+
+// Where everyone flew as many flights, the rank is by skill alone.
+const isUneven = ({ everyone }) => everyone.some(({ flights }) => flights !== everyone[0].flights);
+const rankedBy = (data) => (isUneven(data) ? "by flights finished, then skill" : "by skill");
 
 // How the best of the trained agents did against the textbook, whichever way it went.
 function contest({ rivals }) {
@@ -50,15 +54,15 @@ export function standings(data, most) {
       { class: entry.you ? "you" : entry.rank ? null : "rival" },
     );
   return [
-    h("h1", {}, "Standings, by skill"),
+    h("h1", {}, `Standings, ${rankedBy(data)}`),
     contest(data),
     h(
       "div",
-      { class: entries.length > 9 ? "standings long" : "standings" },
+      { class: "standings" },
       table(["Per flight", "Skill", "Expected loss", "Luck", "Revenue"], entries.map(line)),
     ),
     hint(
-      `Perfect play expects ${money(data.expected_revenue)} a flight. Expected loss is what the decisions gave up of that, whoever turned up, and skill is the share that they kept. Luck is the rest. Finishers rank first.`,
+      `Perfect play expects ${money(data.expected_revenue)} a flight. Expected loss is what the decisions gave up of that, whoever turned up, and skill is the share that they kept. Luck is the rest.`,
     ),
   ];
 }
@@ -95,16 +99,18 @@ export function skillAndLuck(data) {
   ]);
   const name = (player) => h("bdi", {}, player.name);
   const same = earner.rank === 1;
+  const peers = data.everyone.filter(({ flights }) => flights === earner.flights).length;
+  const among = isUneven(data) ? ` among those who flew ${count(earner.flights, "flight")}` : "";
   return slide(
     "Was the top earner the best player?",
     picture,
     lead(
       same
-        ? ["This time, yes: ", name(earner), " earned the most, and nobody played better."]
+        ? ["This time, yes: ", name(earner), ` earned the most, and nobody played better${among}.`]
         : [
             "No. ",
             name(earner),
-            ` earned the most, but is number ${earner.rank} of ${data.ranked} on skill.`,
+            ` earned the most, but is number ${earner.rank} of ${peers} on skill${among}.`,
           ],
     ),
     h(
@@ -117,34 +123,42 @@ export function skillAndLuck(data) {
     h("p", {}, "A choice can suit the passengers who happened to come, and still be the worse bet."),
     hint(
       "Each dot is a player. ",
-      data.everyone.some(({ flights }) => flights < best.flights) &&
-        "A hollow one flew fewer flights, so its revenue does not compare.",
+      isUneven(data) && "A hollow one flew fewer flights, so its revenue does not compare.",
     ),
   );
 }
 
 export function yours(data) {
   const me = data.players.find(({ you }) => you);
+  const chosen = (step, level) => action(data, step, level);
   const flights = data.yours.map((flight, i) => [
-    row([`Flight ${i + 1}`, "", "", money(sum(flight.losses)), money(flight.revenue)], { class: "group" }),
+    h(
+      "tr",
+      { class: "group" },
+      h("td", { colspan: 3 }, `Flight ${i + 1} earned ${money(flight.revenue)}`),
+      h("td", {}, money(sum(flight.losses))),
+    ),
     flight.losses.map((loss, step) =>
-      row([
-        data.classes[step].name,
-        number(flight.protected[step]),
-        number(flight.best[step]),
-        money(loss),
-        "",
-      ]),
+      row(
+        [
+          data.classes[step].name,
+          chosen(step, flight.protected[step]),
+          chosen(step, flight.best[step]),
+          money(loss),
+        ],
+        { class: "choice" },
+      ),
     ),
   ]);
   return [
-    h("h1", {}, data.solo ? "Your result" : `You are number ${me.rank} of ${data.ranked} on skill`),
+    h("h1", {}, data.solo ? "Your result" : `You are number ${me.rank} of ${data.ranked}, ${rankedBy(data)}`),
     me.flights < data.flights &&
       !data.solo &&
       hint(
-        `You finished ${me.flights} of ${count(data.flights, "flight")}. Those who finished more rank first.`,
+        `You finished ${me.flights} of ${count(data.flights, "flight")}. Skill counts those alone; the score counts the rest as nothing.`,
       ),
     figures(
+      figure(score(me.score), "score"),
       figure(percent(me.skill), "skill"),
       figure(signed(me.luck), "luck"),
       figure(money(me.revenue), "revenue a flight"),
@@ -155,7 +169,7 @@ export function yours(data) {
       `Perfect play expects ${money(data.expected_revenue)} a flight. Your decisions gave up ${money(me.loss)} of that, and chance ${me.luck < 0 ? "took" : "added"} ${money(Math.abs(me.luck))}.`,
       me.share !== null && ` You earned ${percent(me.share)} of what perfect play did on the same flights.`,
     ),
-    table(["Class", "You protected", "Best", "Expected loss", "Revenue"], flights),
-    data.overbooking && hint("A level below 0 is overbooking."),
+    hint("A round's score is 0 for accepting everyone, and 100 for perfect play on every flight."),
+    table(["Class", "You chose to", "Best", "Expected loss"], flights),
   ];
 }

@@ -1,4 +1,5 @@
 // Talking to the server. Every request is safe to repeat, so one that gets no answer is sent again.
+// Here and in every link, addresses are relative, so that a proxy can serve the game under any path.
 import { notify } from "./dom.js";
 
 const PATIENCE_MS = 10000;
@@ -13,10 +14,10 @@ export const randomKey = () =>
   );
 
 // Reads a stored value, after storing `value` if one is given. A browser may forbid storage.
-export function stored(name, value) {
+export function stored(name, value, place = "localStorage") {
   try {
-    if (value) localStorage.setItem(`capalloc-${name}`, value);
-    return localStorage.getItem(`capalloc-${name}`);
+    if (value !== undefined) window[place].setItem(`capalloc-${name}`, value);
+    return window[place].getItem(`capalloc-${name}`);
   } catch {
     return value;
   }
@@ -26,9 +27,11 @@ async function attempt(key, method, path, body) {
   const abort = new AbortController();
   const timer = setTimeout(() => abort.abort(), PATIENCE_MS);
   try {
-    const headers = { Authorization: `Bearer ${key}`, "Content-Type": "application/json" };
-    const options = { method, headers, body: body && JSON.stringify(body), signal: abort.signal };
-    const response = await fetch(`/api/games${path}`, options);
+    const isFile = body instanceof Blob;
+    const type = isFile ? "application/octet-stream" : "application/json";
+    const headers = { Authorization: `Bearer ${key}`, "Content-Type": type };
+    const options = { method, headers, body: isFile ? body : JSON.stringify(body), signal: abort.signal };
+    const response = await fetch(`api/games${path}`, options);
     if (GATEWAY_ERRORS.includes(response.status)) return null;
     const isJson = response.headers.get("Content-Type")?.includes("json");
     return { status: response.status, content: await (isJson ? response.json() : response.blob()) };

@@ -58,7 +58,7 @@ export function briefing(game) {
   ].filter(Boolean);
   return h(
     "ul",
-    { class: `briefing points-${points.length}` },
+    { class: "briefing" },
     points.map((point) => h("li", {}, point)),
   );
 }

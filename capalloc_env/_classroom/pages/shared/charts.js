@@ -10,7 +10,11 @@ function ticks(low, high, whole) {
   return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, i) => (first + i) * step);
 }
 
-export const roomy = () => (innerWidth > 700 ? { width: 520, height: 340 } : {});
+export function roomy() {
+  if (innerWidth <= 700) return {};
+  const squarish = document.body.matches(".projector") && innerWidth < 1.5 * innerHeight;
+  return squarish ? { width: 380, height: 360 } : { width: 520, height: 340 };
+}
 
 // From the least to the greatest of some values, with room around them.
 export function span(values, least = 1) {
@@ -20,11 +24,11 @@ export function span(values, least = 1) {
 }
 
 // `draw` is given the drawing functions and returns the marks. Without a `yLabel` there is no y axis.
-// `names` take the place of the numbers 0, 1, 2… on the x axis.
-export function chart({ title, xLabel, yLabel, names, whole, width = 360, height = 260, ...ranges }, draw) {
-  const [[x0, x1], [y0, y1]] = [ranges.x, ranges.y];
+// `names` take the place of the numbers 0, 1, 2… on the x axis. `xTick` and `yTick` write an axis's numbers.
+export function chart({ title, xLabel, yLabel, names, whole, width = 360, height = 260, ...axes }, draw) {
+  const [[x0, x1], [y0, y1], { xTick = number, yTick = number }] = [axes.x, axes.y, axes];
   const yTicks = yLabel ? ticks(y0, y1) : [];
-  const left = 12 + 7 * Math.max(0, ...yTicks.map((value) => number(value).length));
+  const left = 12 + 7 * Math.max(0, ...yTicks.map((value) => yTick(value).length));
   const [right, roof, floor] = [width - 14, yLabel ? 26 : 6, height - (xLabel ? 36 : 20)];
   const x = (value) => left + ((value - x0) / (x1 - x0)) * (right - left);
   const y = (value) => floor - ((value - y0) / (y1 - y0)) * (floor - roof);
@@ -54,10 +58,10 @@ export function chart({ title, xLabel, yLabel, names, whole, width = 360, height
   return svg(
     "svg",
     { viewBox: `0 0 ${width} ${height}`, class: "chart", role: "img", "aria-label": title },
-    yTicks.map((value) => [rule(value, "grid"), text(left - 6, y(value) + 4, "end", number(value))]),
+    yTicks.map((value) => [rule(value, "grid"), text(left - 6, y(value) + 4, "end", yTick(value))]),
     yLabel && text(0, 12, "start", yLabel),
     names?.map((name, place) => text(x(place), floor + 15, "middle", name)) ??
-      ticks(x0, x1, whole).map((value) => text(x(value), floor + 15, "middle", number(value))),
+      ticks(x0, x1, whole).map((value) => text(x(value), floor + 15, "middle", xTick(value))),
     xLabel && text((left + right) / 2, height - 3, "middle", xLabel),
     rule(y0, "axis"),
     draw(pen),

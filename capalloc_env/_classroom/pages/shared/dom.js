@@ -17,11 +17,13 @@ export const h = (tag, attributes = {}, ...children) =>
 export const svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
-// Redraws a part, and keeps the keyboard's place in it.
+// Redraws a part, and keeps the keyboard's place in it. If that has gone, it moves to the main button.
 export function put(parent, ...children) {
-  const focused = parent.contains(document.activeElement) && document.activeElement.id;
+  const [focused, { id }] = [parent.contains(document.activeElement), document.activeElement ?? {}];
   parent.replaceChildren(...present(children));
-  if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
+  if (!focused) return;
+  const heir = parent.querySelector(".primary") ?? parent.querySelector("button, summary");
+  (document.getElementById(id) ?? heir)?.focus({ preventScroll: true });
 }
 
 // Shows a new screen.
@@ -39,6 +41,7 @@ export function notify(message = "") {
 export const card = (...children) => h("section", { class: "card" }, children);
 export const hint = (...children) => h("p", { class: "hint" }, children);
 export const lead = (...children) => h("p", { class: "lead" }, children);
+export const buttons = (...children) => h("div", { class: "buttons" }, children);
 export const narrow = (...children) => h("div", { class: "narrow" }, children);
 export const figure = (value, label) => h("div", {}, h("strong", {}, value), h("span", {}, label));
 export const figures = (...children) => h("div", { class: "figures" }, children);
@@ -74,6 +77,16 @@ export function button(id, label, action, attributes = {}) {
     }
   };
   return h("button", { id, type: "button", onclick, ...attributes }, label);
+}
+
+// `draw` is given the function that closes it.
+export function dialog(draw) {
+  const node = h("dialog", { class: "card", onclose: () => node.remove() });
+  put(
+    node,
+    draw(() => node.close()),
+  );
+  document.body.appendChild(node).showModal();
 }
 
 // A form that is sent once however often it is tapped. For `delay` ms it ignores taps altogether, because

@@ -135,7 +135,7 @@ function typedFigures(api, start) {
 }
 
 // `start` is a round as the server takes it.
-export function roundForm(api, scenarios, { solo = false, start = {} }) {
+export function roundForm(api, scenarios, { solo = false, timed = !solo, start = {} }) {
   const [figures, details, meaning] = [typedFigures(api, start.figures ?? EXAMPLE), h("div"), hint()];
   const flights = h("input", { type: "number", min: 1, value: start.flights ?? 10, required: true });
   const minutes = h("input", {
@@ -183,7 +183,12 @@ export function roundForm(api, scenarios, { solo = false, start = {} }) {
     details,
     field(solo ? "What you see" : "What students see", mode),
     meaning,
-    h("div", { class: "pair" }, field("Flights", flights), !solo && field("Minutes", minutes)),
+    h(
+      "div",
+      { class: "pair" },
+      field("Flights", flights),
+      timed && h("div", { class: "minutes" }, field("Minutes", minutes)),
+    ),
   );
   return { node, read, describe };
 }

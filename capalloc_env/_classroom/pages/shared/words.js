@@ -37,11 +37,27 @@ export const odds = (chance) => `${digits(100 * chance, 1)}%`;
 export const list = (words, type = "conjunction") => new Intl.ListFormat("en", { type }).format(words);
 export const bookings = (sales) => sum(sales.map(({ sold, bought_up = 0 }) => sold + bought_up));
 
-// The last class has a decision only with overbooking. Its level of −5 is shown as overbooking by 5.
+// The server counts overbooking by 5 as a level of −5. No page shows it so: `action` has the words.
 export const isLast = (game, step) => step === game.classes.length - 1;
-export const asShown = (game, step, level) => (isLast(game, step) ? 0 - level : level);
 export const lowest = (game) => 0 - (game.overbooking?.limit ?? 0);
-export const action = (level) => (level < 0 ? `overbook by ${number(-level)}` : `protect ${number(level)}`);
+export const overbooks = (game, step, level) => level < 0 || isLast(game, step);
+export const action = (game, step, level) =>
+  overbooks(game, step, level) ? `overbook by ${number(-level)}` : `protect ${number(level)}`;
+// The last class can only overbook, so its charts count that upwards.
+export const asShown = (game, step, level) => (isLast(game, step) ? 0 - level : level);
+export const levelTick = (level) => (level < 0 ? `${number(-level)} over` : number(level));
+
+export const score = (points) => (points ?? 0).toFixed(1).replace(".0", "");
+export const moment = (seconds) =>
+  new Date(1000 * seconds).toLocaleString("en-GB", {
+    weekday: "long",
+    day: "numeric",
+    month: "long",
+    year: "numeric",
+    hour: "2-digit",
+    minute: "2-digit",
+    timeZoneName: "short",
+  });
 
 export function laterClasses(game, step) {
   const names = game.classes.slice(step + 1).map(({ name }) => name);

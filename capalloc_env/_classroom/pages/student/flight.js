@@ -3,20 +3,19 @@ import { briefing } from "../shared/briefing.js";
 import { cabin, swatch } from "../shared/cabin.js";
 import { card, figure, figures, form, h, hint, narrow, put, row, table } from "../shared/dom.js";
 import { glance, outlook } from "./demand.js";
-import { picker } from "./picker.js";
+import { levelPicker, verbs } from "./picker.js";
 import { timer } from "../shared/timer.js";
 import {
   asShown,
   bookings,
   count,
-  isLast,
   isPractice,
   laterClasses,
-  lowest,
   money,
   noun,
   number,
   orMore,
+  overbooks,
   price,
   seats,
   sum,
@@ -78,9 +77,14 @@ function flightRows(game, { sales, revenue }, i) {
     `Flight ${i + 1}${notes && ` (${notes})`}`,
     h("span", {}, money(revenue)),
   );
+  const levels = (over) =>
+    sales.map(({ protected: level }, step) =>
+      step < game.steps && overbooks(game, step, level) === over ? number(Math.abs(level)) : "",
+    );
   return [
     h("tr", { class: "group" }, h("td", { colspan: sales.length + 1 }, heading)),
-    row(["Protected", ...sales.map((sale, step) => (step < game.steps ? number(sale.protected) : ""))]),
+    row(["Protected", ...levels(false)]),
+    game.overbooking && row(["Overbooked by", ...levels(true)]),
     row(["Sold", ...sales.map(({ sold, offered }) => number(sold) + (sold === offered ? "*" : ""))]),
     game.buy_up && row(["Bought up from", ...sales.map((sale) => sale.bought_up)]),
   ];
@@ -112,25 +116,22 @@ function news(game) {
   return h("p", { class: "news" }, "News: ", h("strong", {}, game.conditions[now]), change);
 }
 
-// The question, what its word means, and the range of answers.
+// The question, and what its words mean.
 function question(game, step) {
-  const { name } = game.classes[step];
-  if (isLast(game, step)) {
-    const meaning = `To overbook is to sell more than the ${seats(game, game.capacity)}.`;
-    return ["By how many seats do you overbook?", meaning, Math.max(-game.left, 0), -lowest(game)];
-  }
-  const meaning = `To protect is to keep back: ${name} cannot buy them.${game.overbooking ? " Below 0 is overbooking." : ""}`;
+  const [offered, later] = [verbs(game, step), laterClasses(game, step)];
+  const overbooking = `sell more than the ${seats(game, game.capacity)}`;
+  if (offered.length > 1)
+    return [`Protect seats for ${later}, or overbook?`, `Keep some back, or ${overbooking}.`];
+  if (offered[0].sign < 0) return ["By how many seats do you overbook?", `To overbook is to ${overbooking}.`];
   return [
-    `How many ${noun(game)}s do you protect for ${laterClasses(game, step)}?`,
-    meaning,
-    lowest(game),
-    game.left,
+    `How many ${noun(game)}s do you protect for ${later}?`,
+    `To protect is to keep back: ${game.classes[step].name} cannot buy them.`,
   ];
 }
 
 export function decision(game, decide) {
   const step = game.boarding.length;
-  const [{ name, fare }, [words, meaning, min, max]] = [game.classes[step], question(game, step)];
+  const [{ name, fare }, [words, meaning]] = [game.classes[step], question(game, step)];
   const [plane, aid, split] = [
     cabin(game, game.boarding, Math.min(step, 1)),
     glance(game),
@@ -138,17 +139,13 @@ export function decision(game, decide) {
   ];
   const id = `${game.round} ${game.move}`;
   if (draft.id !== id) draft = { id, level: game.flown.at(-1)?.sales[step].protected ?? 0 };
-  function onchange(shown) {
-    const level = (draft.level = asShown(game, step, shown));
+  function onchange(level, overbooking) {
+    draft.level = level;
     plane.protect(level);
-    aid.mark(shown);
+    aid.mark(asShown(game, step, level));
     put(
       split,
-      h(
-        "span",
-        { class: "held" },
-        level < 0 || isLast(game, step) ? `${-level} over` : `${number(level)} protected`,
-      ),
+      h("span", { class: "held" }, overbooking ? `Overbooked by ${-level}` : `${number(level)} protected`),
       h("span", {}, `${number(game.left - level)} on sale to ${name}`),
     );
   }
@@ -161,7 +158,7 @@ export function decision(game, decide) {
     form(
       { label: `Sell to ${name}`, submit: () => decide(draft.level), delay: DOUBLE_TAP_MS },
       h("label", { for: "protect", class: "question" }, words, h("small", {}, meaning)),
-      picker({ min, max, step: game.unit, start: asShown(game, step, draft.level), onchange }),
+      levelPicker(game, step, draft.level, onchange),
       split,
     ),
     step > 0 && ledger(game, game.boarding),
@@ -169,7 +166,7 @@ export function decision(game, decide) {
   const rules = card(h("details", {}, h("summary", {}, "The rules"), briefing(game)));
   return [
     header(game, game.flown.length + 1),
-    h("div", { class: "columns" }, choice, h("div", {}, outlook(game), record(game), rules)),
+    h("div", { class: "columns deciding" }, choice, h("div", {}, outlook(game), record(game), rules)),
   ];
 }
 

@@ -1,6 +1,6 @@
-// The way in: a class's code, a nickname, or a code from the teacher to carry on in this browser.
+// The way in: a class's code, then a nickname, an earlier place in this browser, or a code from the teacher.
 import { randomKey, stored } from "../shared/api.js";
-import { card, field, form, h, hint, narrow, show } from "../shared/dom.js";
+import { button, buttons, card, field, form, h, hint, narrow, show } from "../shared/dom.js";
 import { roundForm } from "../shared/round_form.js";
 
 const codeBox = (attributes) =>
@@ -12,6 +12,8 @@ const codeBox = (attributes) =>
     spellcheck: "false",
     ...attributes,
   });
+
+export const home = () => h("p", {}, h("a", { href: "./" }, "Join another class, or play alone"));
 
 export const nameBox = (value) => h("input", { maxlength: 60, autocomplete: "off", value });
 
@@ -51,7 +53,7 @@ export async function welcome(api) {
           { label: "Find my class", submit: () => (location.search = `?game=${typed.value.trim()}`) },
           field("Class code", typed),
         ),
-        last && h("p", {}, h("a", { href: `/?game=${last}` }, `Back to your last game, ${last}`)),
+        last && h("p", {}, h("a", { href: `?game=${last}` }, `Back to your last game, ${last}`)),
       ),
       scenarios.length > 0
         ? alone(api, scenarios)
@@ -60,13 +62,25 @@ export async function welcome(api) {
   );
 }
 
-export function askToJoin(code, join, problem) {
+function welcomeBack(known) {
+  const carryOn = ({ name, enter }, i) =>
+    button(`known-${i}`, ["Carry on as ", h("bdi", {}, name)], enter, {
+      class: "primary",
+      "data-focus": true,
+    });
+  return known.length > 0 && card(h("h1", {}, "Welcome back"), buttons(known.map(carryOn)));
+}
+
+// `known` have played in this browser. A `refusal` says why nobody else can join.
+export function askToJoin(code, { known, join, refusal, problem }) {
+  if (refusal) return show(narrow(welcomeBack(known), card(h("h1", {}, refusal), home())));
   const nickname = h("input", { required: true, maxlength: 20, autocomplete: "off", "data-focus": true });
   const [name, ticket] = [nameBox(), codeBox({ maxlength: 12 })];
   show(
     narrow(
+      welcomeBack(known),
       card(
-        h("h1", {}, `Join class ${code}`),
+        h("h1", {}, known.length ? `Someone else? Join class ${code}` : `Join class ${code}`),
         form(
           { label: "Join", submit: () => join({ nickname: nickname.value, name: name.value }) },
           field("Nickname", nickname),

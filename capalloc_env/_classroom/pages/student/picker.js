@@ -1,6 +1,6 @@
-// A number box, a slider and two buttons that move together.
-import { h } from "../shared/dom.js";
-import { number } from "../shared/words.js";
+// Choosing a level: to protect or to overbook, and by how many.
+import { h, put } from "../shared/dom.js";
+import { isLast, lowest, number } from "../shared/words.js";
 
 // A comma before three digits parts thousands, as on these pages. Any other is a decimal mark.
 function read(text) {
@@ -12,11 +12,11 @@ function read(text) {
   return /^-?(\d+\.?\d*|\.\d+)$/.test(plain) ? Number(plain) : NaN;
 }
 
-export function picker({ min, max, step, start, onchange }) {
+// A number box, a slider and two buttons that move together.
+function amountPicker({ min, max, step, start, onchange }) {
   const box = h("input", {
     id: "protect",
-    // A phone's number pad has no minus.
-    inputmode: min < 0 ? "text" : step % 1 ? "decimal" : "numeric",
+    inputmode: step % 1 ? "decimal" : "numeric",
     autocomplete: "off",
     required: true,
     // On a phone, focus would raise the keyboard over the cabin.
@@ -56,4 +56,31 @@ export function picker({ min, max, step, start, onchange }) {
     );
   set(start);
   return [h("div", { class: "stepper" }, nudge("−", -1, "Fewer"), box, nudge("+", 1, "More")), slider];
+}
+
+// What can be chosen at this step. `sign` turns the amount into a level.
+export function verbs(game, step) {
+  const protect = { name: "Protect", sign: 1, min: 0, max: game.left };
+  const overbook = { name: "Overbook by", sign: -1, min: Math.max(-game.left, 0), max: -lowest(game) };
+  if (isLast(game, step) || game.left < 0) return [overbook];
+  return lowest(game) < 0 ? [protect, overbook] : [protect];
+}
+
+export function levelPicker(game, step, start, onchange) {
+  const [offered, node] = [verbs(game, step), h("div")];
+  const first = start < 0 ? offered.at(-1) : offered[0];
+  let amount = first.sign * start;
+  function choose({ sign, min, max }) {
+    const changed = (value) => onchange(sign * (amount = value) || 0, sign < 0);
+    put(node, amountPicker({ min, max, step: game.unit, start: amount, onchange: changed }));
+  }
+  const option = (verb) =>
+    h(
+      "label",
+      {},
+      h("input", { type: "radio", name: "verb", checked: verb === first, onchange: () => choose(verb) }),
+      verb.name,
+    );
+  choose(first);
+  return [offered.length > 1 && h("div", { class: "verbs" }, offered.map(option)), node];
 }

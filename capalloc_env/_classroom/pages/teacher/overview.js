@@ -1,6 +1,7 @@
 // The teacher's first page: plan a lesson, or open an earlier one.
 import { randomKey, stored } from "../shared/api.js";
 import { button, card, field, form, h, hint, notify, put, row, table } from "../shared/dom.js";
+import { homeworkOption } from "./homework.js";
 import { roundForm } from "../shared/round_form.js";
 import { STATUSES, useCurrency } from "../shared/words.js";
 
@@ -13,6 +14,7 @@ function planner(api, { scenarios, ready }) {
   const name = h("input", { maxlength: 60, placeholder: "optional" });
   const currency = h("input", { maxlength: 4, value: stored("currency") ?? "$", oninput: reprice });
   const [practice, list, request] = [h("input", { type: "checkbox" }), h("div"), randomKey()];
+  const homework = homeworkOption();
   let rounds = [];
   function reprice() {
     useCurrency(currency.value.trim());
@@ -50,7 +52,12 @@ function planner(api, { scenarios, ready }) {
   function submit() {
     stored("currency", currency.value);
     const lesson = { name: name.value, currency: currency.value, practice: practice.checked };
-    return create(api, { ...lesson, request, rounds: rounds.map((round) => round.read()) });
+    return create(api, {
+      ...lesson,
+      request,
+      deadline: homework.read(),
+      rounds: rounds.map((round) => round.read()),
+    });
   }
   reprice();
   load();
@@ -59,6 +66,7 @@ function planner(api, { scenarios, ready }) {
     field("Start from", source),
     h("div", { class: "pair wide" }, field("Name", name), field("Currency", currency)),
     h("label", { class: "option" }, practice, "Start with a practice flight, which is not scored"),
+    homework.node,
     list,
     button("add", "Add a round", () => draw([...rounds, roundForm(api, scenarios, {})])),
   );
@@ -66,10 +74,12 @@ function planner(api, { scenarios, ready }) {
 
 function lessons(games) {
   const when = (created) => new Date(created).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
-  const state = ({ rounds, ended, status }) =>
-    rounds > 1 && ended > 0 && ended < rounds
-      ? `${ended} of ${rounds} rounds`
-      : STATUSES[ended === rounds ? "ended" : status];
+  const state = ({ rounds, ended, status, deadline }) =>
+    deadline && !ended
+      ? `Due ${when(1000 * deadline)}`
+      : rounds > 1 && ended > 0 && ended < rounds
+        ? `${ended} of ${rounds} rounds`
+        : STATUSES[ended === rounds ? "ended" : status];
   const rows = games.map((game) =>
     row([h("a", { href: `?game=${game.code}` }, game.title), game.code, when(game.created), state(game)]),
   );

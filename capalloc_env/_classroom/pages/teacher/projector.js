@@ -2,14 +2,16 @@
 import { briefing } from "../shared/briefing.js";
 import { debrief } from "../debrief/tabs.js";
 import { card, h, hint, row, show, table } from "../shared/dom.js";
-import { badge, finished, follow, gamePath, localWarning, progress, signIn } from "./session.js";
+import { fillCards } from "./fill.js";
+import { badge, follow, gamePath, localWarning, progress, signIn } from "./session.js";
 import { timer } from "../shared/timer.js";
-import { count, hasDebrief, isPractice, signed, title } from "../shared/words.js";
+import { count, hasDebrief, isPractice, moment, signed, title } from "../shared/words.js";
 
 const LEADERS = 9;
-const NAMES_SHOWN = 30;
+const NAMES_SHOWN = 12;
 
 function invitation(board) {
+  if (board.listed) return h("p", { class: "address" }, "Open your personal link to play.");
   if (!board.joining)
     return h(
       "p",
@@ -57,7 +59,7 @@ function leaderboard(board) {
           h("span", { class: "rank" }, player.lead === null ? "–" : player.rank),
           h("bdi", {}, player.nickname),
         ],
-        progress(board, player),
+        progress(player.flown, flights),
         player.lead === null ? "–" : signed(player.lead),
       ]),
     );
@@ -65,12 +67,14 @@ function leaderboard(board) {
   return [
     h("h1", {}, isPractice(board) ? "Practice, which does not count" : "Leaderboard"),
     table(["Player", "Flights", "Lead"], rows),
-    hint("Lead: revenue per flight above the class's average."),
+    hint(
+      "Those who have finished rank first. Then the lead decides: revenue per flight above the class's average.",
+    ),
     h(
       "p",
       { class: "progress" },
       h("progress", { max: flights * players.length || 1, value: flown }),
-      `${finished(board)} of ${players.length} finished`,
+      `${players.filter(({ flown }) => flown === flights).length} of ${players.length} finished`,
     ),
   ];
 }
@@ -78,18 +82,20 @@ function leaderboard(board) {
 // While people join, the way in is large. After that the rules stay, beside the leaderboard.
 function stage(board) {
   const rules = [h("h1", {}, "The rules"), briefing(board)];
-  const cards =
-    board.status === "waiting"
-      ? [card(invitation(board), arrivals(board)), card(rules)]
-      : [card(leaderboard(board)), card(rules, invitation(board))];
+  const gathering = board.status === "waiting" || board.deadline;
+  const due = board.deadline && [h("h1", {}, "Homework"), h("p", {}, `Due ${moment(board.deadline)}.`)];
+  const cards = gathering
+    ? [card(due, invitation(board), !due && !board.listed && arrivals(board)), card(rules)]
+    : [card(leaderboard(board)), card(rules, invitation(board))];
   return [
     h("header", { class: "bar" }, h("strong", {}, title(board)), timer(), badge(board)),
-    h("div", { class: `stage ${board.status === "waiting" ? "gathering" : "playing"}` }, cards),
+    h("div", { class: `stage ${gathering ? "gathering" : "playing"}` }, cards),
   ];
 }
 
 const { api } = await signIn();
 const ask = (query) => api("GET", gamePath + query);
+fillCards();
 let reviewed;
 follow(api, async (board) => {
   if (!hasDebrief(board.rounds[board.round])) return ((reviewed = null), show(stage(board)));

@@ -57,7 +57,7 @@ export function follow(api, draw, query = "") {
       last = state;
       await draw(board);
     } catch (error) {
-      if (last !== null) show(card(h("h1", {}, error.message), h("a", { href: "/teacher" }, "All lessons")));
+      if (last !== null) show(card(h("h1", {}, error.message), h("a", { href: "teacher" }, "All lessons")));
       last = null;
     }
   }
@@ -71,15 +71,18 @@ export function follow(api, draw, query = "") {
 export const badge = ({ status, seconds }) =>
   h("span", { class: `badge ${status}` }, seconds === 0 ? "Time is up" : STATUSES[status]);
 
-export const progress = (board, player) =>
+export const progress = (flown, flights) =>
   h(
     "span",
     { class: "progress" },
-    h("progress", { max: board.flights, value: player.flown, "aria-hidden": "true" }),
-    `${player.flown}/${board.flights}`,
+    h("progress", { max: flights, value: flown, "aria-hidden": "true" }),
+    `${flown}/${flights}`,
   );
 
-export const finished = (board) => board.players.filter(({ flown }) => flown === board.flights).length;
+export async function download(api, path, name) {
+  const href = URL.createObjectURL(await api("GET", gamePath + path));
+  h("a", { href, download: `${code}-${name.toLowerCase().replace(" ", "-")}.csv` }).click();
+}
 
 export const localWarning = (board) =>
   board.local &&
@@ -88,4 +91,7 @@ export const localWarning = (board) =>
     { class: "warning" },
     "Only this computer can join. For the room, restart with ",
     h("code", {}, "capalloc class --host 0.0.0.0"),
+    ". Behind a proxy, give its address with ",
+    h("code", {}, "--url"),
+    ".",
   );
