@@ -7,8 +7,12 @@ import numpy as np
 import pytest
 from gymnasium.envs.registration import EnvSpec
 from gymnasium.utils.env_checker import check_env
+from hypothesis import given
+from hypothesis import strategies as st
 
 import capalloc_env as ca
+from capalloc_env._envs.render.picture import captions
+from capalloc_env._envs.render.scene import scene_of
 
 DISCRETE, BOX, REQUESTS = (f"CapacityAllocation{kind}-v0" for kind in ("", "Continuous", "Requests"))
 OVERBOOKING = {"no_show": 0, "denied_cost": 500, "limit": 2}
@@ -195,3 +199,33 @@ def test_native_matches_gymnasiums_own_vectoriser_with_partial_resets(name, prob
 def test_a_batch_that_would_not_fit_is_refused():
     with pytest.raises(ca.InputError, match="limit of num_envs for this problem"):
         gym.make_vec(REQUESTS, 2**20, problem="gallego-requests")
+
+
+def captions_of(env):
+    inner = env.unwrapped
+    return captions(scene_of(inner._codec.control, inner._moves, inner._condition), "")
+
+
+def test_a_picture_says_the_step_the_seats_left_and_the_decision():
+    env = gym.make(DISCRETE, problem="no-shows", render_mode="rgb_array")
+    env.reset(seed=0)
+    info = env.step(20)[-1]  # The limit is 25, so this overbooks by 5.
+    (step, left), (decision, _), _ = captions_of(env)
+    assert (step, left) == ("Step 1 of 4", f"{100 - info['sales']:g} of 100 seats left")
+    assert decision == f"Overbook by 5: Q bought {info['sales']:g} of 105 offered"
+    env = gym.make(REQUESTS, problem="booking-curves", render_mode="rgb_array")
+    env.reset(seed=0)
+    env.step(2)
+    assert captions_of(env)[1][0].startswith("Open: Y, B")
+
+
+@given(st.text(min_size=1, max_size=300).filter(str.isprintable).filter(str.strip))
+def test_any_name_is_drawn_and_keeps_out_of_the_seats(name):
+    def frame(label):
+        problem = ca.Problem(10, [9, 4], [[1], [3]], names=["Yy", f"x{label}"])
+        env = gym.make(DISCRETE, problem=problem, render_mode="rgb_array")
+        env.reset(seed=0)
+        return env.render()
+
+    plain, named = frame(""), frame(f"{name}x")
+    assert named.shape == (240, 480, 3) and (named != plain).any() and (named[:180] == plain[:180]).all()

@@ -12,7 +12,7 @@ from ..._markets.market import Info
 from ..._model.checks import InputError, Ints
 from ..batch import Batch
 from ..codec import Observation
-from ..render import render, with_date
+from ..render import render, season_heading
 from ..seasons import Mask, Seasons
 from .codec import CalendarCodec, weekdays_of
 from .memory import Memory
@@ -79,8 +79,8 @@ class CalendarBatch(Batch):
         frames, conditions = [], np.broadcast_to(self._conditions(), self.size).tolist()
         for slot, (which, season) in enumerate(zip(self._seasons.which, self._numbers.tolist(), strict=True)):
             calendar, moves = self._almanac.calendars[which], self._moves_of(slot, int(self.step))
-            frame = render(mode, calendar._market.control, moves, conditions[slot])
-            frames.append(None if frame is None else with_date(frame, calendar, season))
+            heading = season_heading(calendar, season)
+            frames.append(render(mode, calendar._market.control, moves, conditions[slot], heading))
         return frames
 
     def _read_calendars(self) -> None:
