@@ -97,7 +97,7 @@ class AnytimePPO(_Anytime, PPO):
 
 @dataclass(kw_only=True)
 class AnytimeA2C(_Anytime, A2C):
-    """A2C on the same schedules, with several gradient steps on each batch.
+    """A2C that earns as it learns, with several gradient steps on each batch.
 
     Attributes:
         gradient_steps: The most on a batch. Each takes an equal, random part of it.
@@ -133,7 +133,7 @@ class AnytimeA2C(_Anytime, A2C):
 
 @dataclass(kw_only=True)
 class AnytimeDQN(_Anytime, DQN):
-    """DQN on the same schedules. It learns from its first season, with no warm-up.
+    """DQN that earns as it learns. It starts with its first season, and has no warm-up.
 
     Attributes:
         exploration: The chance of a random action at the start.

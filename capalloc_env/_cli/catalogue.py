@@ -1,6 +1,7 @@
 """`capalloc list`."""
 
 import inspect
+from collections.abc import Iterable
 from typing import Any
 
 from .._calendars.loading import load_calendar
@@ -10,7 +11,13 @@ from .._learning.task import VIEWS
 from .._model.checks import InputError
 from .._model.problem import Problem
 from .._scenarios import ALL_SCENARIOS, CALENDARS, load_problem
-from .terminal import JsonFlag, amount, say, say_json, say_table, tell
+from .terminal import JsonFlag, amount, say, say_json, say_paragraph, say_table, tell
+
+_WIDTH = 80
+_RANDOM_PROBLEMS = (
+    "Seeded random problems: random-<seed>, random-hard-<seed>, random-requests-<seed> and "
+    "random-choice-<seed>."
+)
 
 
 def catalogue(as_json: JsonFlag = False) -> None:
@@ -24,16 +31,27 @@ def catalogue(as_json: JsonFlag = False) -> None:
         say_json({"scenarios": scenarios, "calendars": calendars, "learners": learners})
         return
     rows = ([row["name"], row["classes"], amount(row["capacity"]), row["description"]] for row in scenarios)
-    say_table(["scenario", "classes", "capacity", "about"], rows, text=(0, 3))
-    say("\nrandom-<seed>, random-hard-<seed>, random-requests-<seed> and random-choice-<seed> are random.\n")
-    rows = ([row["name"], row["seasons"], amount(row["capacity"]), row["description"]] for row in calendars)
-    say_table(["calendar", "seasons", "capacity", "about"], rows, text=(0, 3))
-    say("\nrandom-calendar-<seed> is a seeded random calendar.\n")
-    rows = ([row["name"], VIEWS[row["sees"]], row["description"]] for row in learners)
-    say_table(["learner", "sees", "about"], rows, text=(0, 1, 2))
+    _say(["scenario", "classes", "capacity", "about"], rows)
+    say_paragraph(_RANDOM_PROBLEMS, _WIDTH)
+    say()
+    _say(
+        ["calendar", "seasons", "capacity", "about"],
+        ([row["name"], row["seasons"], amount(row["capacity"]), row["description"]] for row in calendars),
+    )
+    say("Seeded random calendars: random-calendar-<seed>.\n")
+    for view, words in VIEWS.items():
+        _say(
+            ["learner", f"sees {words}"],
+            ([row["name"], row["description"]] for row in learners if row["sees"] == view),
+        )
     for reason in dict.fromkeys(row["unavailable"] for row in learners if row["unavailable"]):
         names = ", ".join(row["name"] for row in learners if row["unavailable"] == reason)
-        say(f"\nNot available: {names}. Each says that {reason}")
+        say_paragraph(f"Not available: {names}. Each says that {reason}", _WIDTH)
+
+
+def _say(headers: list[str], rows: Iterable[list[Any]]) -> None:
+    say_table(headers, rows, text=(0, len(headers) - 1), width=_WIDTH)
+    say()
 
 
 def _calendar(name: str) -> dict[str, Any]:

@@ -59,12 +59,15 @@ def solve(
         say_json(_as_data(loaded, best, runs, behaviours))
         return
     say(f"{problem}: capacity {amount(loaded.capacity)}. {loaded.description}".rstrip())
+    if not is_textbook:
+        say_paragraph(f"{wording.market(loaded)} Fares: {_by_class(loaded, loaded.fares)}.")
+    say()
+    _say_scores(best, runs)
+    say()
     if is_textbook:
         _say_levels(loaded, best, runs)
     else:
         _say_decisions(loaded, best, behaviours)
-    say()
-    _say_scores(best, runs)
     if not behaviours:
         say(f"\n{TOO_LARGE}")
         return
@@ -123,17 +126,15 @@ def _say_levels(problem: Problem, best: Solution, runs: list[Run]) -> None:
         say_paragraph(_WHY_FORMULAS_DIFFER)
 
 
-def _say_decisions(problem: Problem, best: Solution, behaviours: Behaviours | None) -> None:
-    def by_class(amounts: Sequence[float]) -> str:
-        return ", ".join(
-            f"{name} = {amount(each)}" for name, each in zip(problem.names, amounts, strict=True)
-        )
+def _by_class(problem: Problem, amounts: Sequence[float]) -> str:
+    return ", ".join(f"{name} = {amount(each)}" for name, each in zip(problem.names, amounts, strict=True))
 
-    say_paragraph(f"{wording.market(problem)} Fares: {by_class(problem.fares)}.")
+
+def _say_decisions(problem: Problem, best: Solution, behaviours: Behaviours | None) -> None:
     if best.booking_limits is None:
         say("No fixed protection levels describe the optimum. --json gives all of it, and --plot draws it.")
     else:
-        say(f"The optimal booking limits are {by_class(best.booking_limits)}.")
+        say(f"The optimal booking limits are {_by_class(problem, best.booking_limits)}.")
     if behaviours and behaviours.steps:
         sheets = [policy_tables.decisions(behaviours, at) for at in range(len(behaviours.conditions))]
         _say_sheets(sheets, _everyone(behaviours))

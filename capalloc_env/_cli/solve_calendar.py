@@ -33,7 +33,6 @@ def show_calendar(calendar: Calendar, name: str, plot: Path | None, as_json: boo
     say_paragraph(
         f"{wording.market(problem)} Fares: {fares}. {wording.HINDSIGHT * calendar.is_replay}".strip()
     )
-    _say_levels(calendar, solution)
     total, score = solution.optima.sum(), solution.pooled_score
     average = "the best " + ("policy" if pooled is None else f"levels ({', '.join(map(amount, pooled))})")
     ratios = {
@@ -47,6 +46,7 @@ def show_calendar(calendar: Calendar, name: str, plot: Path | None, as_json: boo
     )
     say()
     say_table(["policy", "revenue in all", "revenue ratio", "loss"], rows)
+    _say_levels(calendar, solution)
 
 
 def _say_levels(calendar: Calendar, solution: CalendarSolution) -> None:

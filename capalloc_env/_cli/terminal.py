@@ -32,8 +32,8 @@ def say(text: object = "") -> None:
     print(plain(text))
 
 
-def say_paragraph(text: str) -> None:
-    say(textwrap.fill(text, _LINE_LENGTH, break_on_hyphens=False))
+def say_paragraph(text: str, width: int = _LINE_LENGTH) -> None:
+    say(textwrap.fill(text, width, break_on_hyphens=False))
 
 
 def tell(text: object) -> None:
@@ -46,17 +46,27 @@ def say_json(content: dict[str, Any]) -> None:
 
 
 def say_table(
-    headers: Sequence[str], rows: Iterable[Sequence[object]], *, text: Sequence[int] = (0,)
+    headers: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    *,
+    text: Sequence[int] = (0,),
+    width: int | None = None,
 ) -> None:
-    """The columns whose positions are in `text` are set left, and the others right."""
+    """The columns whose positions are in `text` are set left, and the others right.
+
+    With a `width`, the last column wraps to fit it.
+    """
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for position, header in enumerate(headers):
         table.add_column(
-            Text(plain(header)), justify="left" if position in text else "right", overflow="fold"
+            Text(plain(header)),
+            justify="left" if position in text else "right",
+            overflow="fold",
+            no_wrap=bool(width) and position < len(headers) - 1,
         )
     for row in rows:
         table.add_row(*(Text(plain(cell)) for cell in row))
-    console = Console(width=None if sys.stdout.isatty() else _WIDTH_IN_A_FILE)
+    console = Console(width=width or (None if sys.stdout.isatty() else _WIDTH_IN_A_FILE))
     with console.capture() as drawn:
         console.print(table)
     print("\n".join(line.rstrip() for line in drawn.get().splitlines()))

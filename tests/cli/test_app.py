@@ -33,6 +33,7 @@ def test_help_list_and_solve_load_nothing_heavy():
 
 
 def test_the_list_holds_every_suites_learners(capalloc):
+    assert max(map(len, capalloc("list").out.splitlines())) <= 80
     listed = capalloc("list", "--json").json
     assert [row["name"] for row in listed["scenarios"]][:14] == list(ca.SCENARIOS)
     assert {row["name"] for row in listed["learners"]} == {
