@@ -15,9 +15,11 @@ from .._calendars.loading import from_mapping
 from .._grading.solution import solve
 from .._harness.bench import bench
 from .._harness.results import Run
+from .._harness.run import PAST_BUDGET, SHARED, UNPAID
 from .._learning.registry import make_learner
 from .._learning.task import VIEWS
 from .._model.checks import InputError
+from .._report.statistics.entrants import NEARLY
 from .submissions import load_learner
 
 # The files through which the two processes talk, in a temporary folder.
@@ -76,18 +78,21 @@ class _Attempt:
 
     def _grade(self) -> None:
         terms, problem = self._terms, from_mapping(None, self._terms.problem, None)
-        self._start("loading the file", _SCRIPT_ADVICE)
-        learner = make_learner(load_learner(self._submission))
-        self._sees = learner.sees
-        if list(VIEWS).index(learner.sees) < list(VIEWS).index(terms.sees):
-            cause = f"it declares sees = {learner.sees!r}, but may see no more than {terms.sees!r}"
-            return self._note(Outcome("refused", cause))
         runs = []
         for seed in terms.seeds:
+            # For each seed, so that no global carries anything over.
+            self._start("loading the file", _SCRIPT_ADVICE)
+            learner = make_learner(load_learner(self._submission))
+            self._sees = learner.sees
+            if list(VIEWS).index(learner.sees) < list(VIEWS).index(terms.sees):
+                cause = f"it declares sees = {learner.sees!r}, but may see no more than {terms.sees!r}"
+                return self._note(Outcome("refused", cause))
             self._start(f"a run of {terms.seasons:,} seasons", "Look for a loop that never ends, or do less")
             (run,) = bench([problem], {"it": learner}, seasons=terms.seasons, seeds=[seed]).runs
             if run.status != "done":
-                place = place_in(self._submission, run.traceback or "")
+                place = place_in(self._submission, run.traceback or "") or "in what learn() gave: " * bool(
+                    run.traceback
+                )
                 cause = "it declined the problem: " * (run.status == "skipped") + str(run.reason)
                 return self._note(Outcome("failed", f"{place}{cause}".replace("InputError: ", "")))
             runs.append(run)
@@ -124,14 +129,21 @@ def _scores(runs: list[Run], problem: Any) -> dict[str, float | None]:
 
 
 def _remarks(runs: list[Run]) -> list[str]:
+    """A benchmark's warnings give advice that a student cannot take, so the common ones are put anew."""
+    learns, budget = runs[0].sees in ("sales", "demand") and not runs[0].pretrained, runs[0].budget
+    spent, warnings = min(run.spent or 0 for run in runs), [each for run in runs for each in run.warnings]
     remarks = {
+        "it spent no season, and so learnt nothing from them. Use task.sell": learns and not spent,
+        f"it spent only {spent:,} of its {budget:,} seasons": learns and 0 < spent < NEARLY * budget,
+        "it asked for a season past its budget, so its last policy is that of the checkpoint before. "
+        "Sell only while task.used < checkpoint": any(each.startswith(PAST_BUDGET) for each in warnings),
         "its policy has memory, so its scores are estimates by simulation": any(
             r.final.interval for r in runs
         ),
         "it says that it was trained beforehand": runs[0].pretrained,
     }
-    warnings = dict.fromkeys(warning for run in runs for warning in run.warnings)
-    return [*warnings, *(remark for remark, holds in remarks.items() if holds)]
+    others = dict.fromkeys(each for each in warnings if not each.startswith((PAST_BUDGET, SHARED, UNPAID)))
+    return [*(remark for remark, holds in remarks.items() if holds), *others]
 
 
 def _main(exchange: Path) -> None:

@@ -60,13 +60,13 @@ class _Process:
         )
         (scratch := self._exchange / "scratch").mkdir()
         # The process keeps its own time. This is for one that has stopped its clock.
-        self._latest = time.monotonic() + _STARTING_SECONDS + terms.time_limit * (len(terms.seeds) + 1)
+        self._latest = time.monotonic() + _STARTING_SECONDS + 2 * terms.time_limit * len(terms.seeds)
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-B", "-m", attempt.__name__, self._exchange],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
-            cwd=submission if submission.is_dir() and os.access(submission, os.X_OK) else scratch,
+            cwd=scratch,
             env=os.environ | ONE_THREAD | {"MPLBACKEND": "Agg", "PYTHONHASHSEED": "0"},
             start_new_session=True,
         )

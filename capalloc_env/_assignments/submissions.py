@@ -18,8 +18,8 @@ MAX_STUDENTS = 2000
 MAX_FILES = 200
 
 _NOT_WORK = ("__pycache__", "__MACOSX", "site-packages")
-# A student who hands in one of these gets a row that says so.
-_WRONG_FORM = re.compile(r"(?i)\.(ipynb|zip|rar|7z|tar|tar\.gz|tgz|pyc|py\.\w+)$")
+# The teacher's own files, or data. Any other file is a student's, if only to be told that it is no Python.
+_BESIDE_THE_WORK = (".csv", ".xlsx", ".toml", ".json", ".md")
 _PYTHON = re.compile(r"(?i)\.py$")
 _MAY_DEFINE_A_LEARNER = re.compile(
     rb"(?s)(?=.*class\s+\S+\s*\().*(Learner|capalloc_env|def learn\b|sees\s*[=:])"
@@ -32,7 +32,7 @@ def find_submissions(folder: Path) -> tuple[dict[str, Path], list[str]]:
         cause = "is a file. Unpack it, or put it in a folder" if folder.exists() else "does not exist"
         raise InputError(f"{folder} {cause}")
     entries = sorted(filter(_is_work, folder.resolve().iterdir()), key=lambda path: path.name.casefold())
-    work = [path for path in entries if path.is_dir() or _name(path) != clean(path.name)]
+    work = [path for path in entries if path.is_dir() or path.suffix.lower() not in _BESIDE_THE_WORK]
     if not 1 <= len(work) <= MAX_STUDENTS:
         raise InputError(
             f"{folder} must hold a .py file or a subfolder for each of 1 to {MAX_STUDENTS:,} students, "
@@ -49,25 +49,17 @@ def _is_work(path: Path) -> bool:
 
 
 def _name(path: Path) -> str:
-    return clean(path.name if path.is_dir() else _WRONG_FORM.sub("", _PYTHON.sub("", path.name)))
+    return clean(path.name if path.is_dir() else _PYTHON.sub("", path.stem))
 
 
 def load_learner(submission: Path) -> type[Learner]:
-    """Runs the student's code, and changes this process's import path for good."""
-    if submission.is_dir():
-        sys.path.insert(0, str(submission))
-        files = _python_files(submission)
-        # Their other scripts, which may train or plot, are not run.
-        likely = [
-            path for path in files if _MAY_DEFINE_A_LEARNER.match(path.read_bytes().replace(b"\0", b""))
-        ]
-    else:
-        files = likely = [submission] if _PYTHON.search(submission.name) else []
-    if not files:
-        raise InputError("there is no .py file. Hand in plain Python, and not a notebook or an archive")
+    """Runs the student's code afresh. It changes this process's import path and folder for good."""
+    for name, module in list(sys.modules.items()):
+        if Path(getattr(module, "__dict__", {}).get("__file__") or "").is_relative_to(submission):
+            del sys.modules[name]
     found = {
-        kind: path.name
-        for path in likely
+        kind: path
+        for path in _likely_files(submission)
         for module in [_import(path, submission)]
         for kind in list(vars(module).values())
         if isinstance(kind, type) and issubclass(kind, Learner) and kind.__module__ == module.__name__
@@ -77,9 +69,35 @@ def load_learner(submission: Path) -> type[Learner]:
     if not final:
         raise InputError("no class is a learner. Write one as: class Mine(ca.Learner)")
     if len(final) > 1:
-        names = ", ".join(f"{kind.__name__} in {found[kind]}" for kind in final)
-        raise InputError(f"there are several learners: {names}. Keep one, or start the others' names with _")
+        names = ", ".join(
+            f"{kind.__name__} in {found[kind].relative_to(submission.parent)}" for kind in final
+        )
+        raise InputError(
+            f"one learner is wanted. Keep one of these classes, or start the others with _: {names}"
+        )
+    if submission.is_dir():
+        os.chdir(_root(found[final[0]], submission))
     return final[0]
+
+
+def _likely_files(submission: Path) -> list[Path]:
+    """A student's other scripts, which may train or plot, are not run."""
+    files = _python_files(submission) if submission.is_dir() else [submission]
+    if not any(_PYTHON.search(path.name) for path in files):
+        raise InputError(
+            "there is no file whose name ends in .py. Hand in plain Python, unpacked, under such a name"
+        )
+    contents = {path: path.read_bytes() for path in files}
+    likely = [path for path in files if path == submission or _may_define_a_learner(path, contents[path])]
+    for path in likely:
+        if b"\0" in contents[path]:
+            raise InputError(f"Python cannot read {path.name}. Save it as UTF-8")
+    return likely
+
+
+def _may_define_a_learner(path: Path, content: bytes) -> bool:
+    set_aside = path.name.startswith("_") and path.stem != "__init__"
+    return not set_aside and bool(_MAY_DEFINE_A_LEARNER.match(content.replace(b"\0", b"")))
 
 
 def _python_files(folder: Path) -> list[Path]:
@@ -92,13 +110,20 @@ def _python_files(folder: Path) -> list[Path]:
     return found
 
 
-def _import(path: Path, submission: Path) -> ModuleType:
-    """As the student would, from the folder that holds the file or its package."""
+def _root(path: Path, submission: Path) -> Path:
+    """The folder that holds the file, or its package."""
     root = path.parent
-    if path != submission:
-        while root != submission and (root / "__init__.py").exists():
-            root = root.parent
-        sys.path.insert(0, str(root))
+    while submission in root.parents and (root / "__init__.py").exists():
+        root = root.parent
+    return root
+
+
+def _import(path: Path, submission: Path) -> ModuleType:
+    """As the student would, from its root."""
+    root = _root(path, submission)
+    if submission.is_dir():
+        sys.path[:0] = [str(root), str(submission)]
+        os.chdir(root)
     if root != path.parent:
         return importlib.import_module(
             ".".join(path.relative_to(root).with_suffix("").parts).removesuffix(".__init__")

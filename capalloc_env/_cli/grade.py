@@ -1,5 +1,6 @@
 """`capalloc grade`."""
 
+import itertools
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -48,7 +49,9 @@ def grade(
     submissions, others = find_submissions(folder)
     _check_place(out)
     if others := [name for name in others if (folder / name).resolve() != out.resolve()]:
-        tell(f"Left out, as they are not Python: {listing(others)}")
+        tell(f"Left out, as no student's work: {listing(others)}")
+    if len(submissions) == 1 and (only := next(iter(submissions.values()))).is_dir():
+        tell(f"There is one student here. If the class is inside {only.name}, name that folder.")
     tell(
         f"Running the code of {count(len(submissions), 'student')} with your own rights. This is no sandbox."
     )
@@ -58,23 +61,27 @@ def grade(
         say_json({"students": rows})
     else:
         _say_rows(rows)
-    write_whole(out, as_csv(rows))
-    tell(f"Grades: {out}")
+    _save(out, as_csv(rows))
 
 
 def _check_place(out: Path) -> None:
-    """Before the long work. Only an earlier sheet is replaced, and not one that has been added to."""
+    """Before the long work."""
     if out.suffix.lower() != ".csv" or out.is_dir():
         raise InputError(f"--out must name a .csv file, not {out}")
-    if out.exists():
-        with out.open(encoding="utf-8-sig", errors="replace") as file:
-            header = file.readline(100_000).strip()
-        ours = "student,status,revenue_ratio,gap_closed,regret,message,sees"
-        if header and not (header == ours or (header.startswith(ours) and header.endswith("_regret"))):
-            raise InputError(
-                f"{out} is not as `capalloc grade` wrote it, so it is kept. Choose another --out"
-            )
-    out.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {out.parent} for --out: {error.strerror}") from None
+
+
+def _save(out: Path, content: bytes) -> None:
+    """An earlier sheet may hold marks that the teacher corrected."""
+    if out.exists() and out.read_bytes() != content:
+        names = (out.with_stem(f"{out.stem}-earlier-{number}") for number in itertools.count(1))
+        write_whole(kept := next(name for name in names if not name.exists()), out.read_bytes())
+        tell(f"The earlier {out.name} is kept as {kept}")
+    write_whole(out, content)
+    tell(f"Grades: {out}")
 
 
 def _say_rows(rows: list[dict[str, Any]]) -> None:

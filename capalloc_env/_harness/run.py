@@ -29,11 +29,12 @@ from .results import Run
 from .scorers import CalendarScorer, ProblemScorer, Scorer
 
 _ONE_RUN_AT_A_TIME = threading.RLock()
-_SHARED = (
-    "it changes and reads {}, which all runs in a process share. If it learns from that, later seeds get "
+PAST_BUDGET, SHARED = "its last policy is that of its last checkpoint", "it changes and reads"
+_SHARING = (
+    "{}, which all runs in a process share. If it learns from that, later seeds get "
     "earlier ones' seasons for free. Keep what it learns in variables of learn()"
 )
-_UNPAID = (
+UNPAID = (
     "it spent no season, so it is not ranked with learners that did. Learn from the task's own seasons, such "
     "as those of task.make_sb3_vec_env(n), and not from an environment of your own. A fixed policy says "
     "sees = 'fares', and one that was trained beforehand says pretrained = True"
@@ -74,7 +75,10 @@ def run_job(job: Job) -> Run:
     assert run
     shared = ", ".join(sorted(name for name in before if before[name] != after.get(name)))
     return replace(
-        run, warnings=run.warnings + [_UNPAID] * run._unpaid + [_SHARED.format(shared)] * bool(shared)
+        run,
+        warnings=run.warnings
+        + [UNPAID] * run._unpaid
+        + [f"{SHARED} {_SHARING.format(shared)}"] * bool(shared),
     )
 
 
@@ -102,7 +106,7 @@ def _train(job: Job) -> Run | None:
         except BudgetError as error:
             if not spent_by_then:
                 raise
-            warnings.append(f"its last policy is that of its last checkpoint, as {error}")
+            warnings.append(f"{PAST_BUDGET}, as {error}")
         if spent_by_then is None:
             raise InputError("learn() gave no policy")
         fields = scorer.finish()

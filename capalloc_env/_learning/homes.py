@@ -6,6 +6,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from operator import attrgetter
 from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
@@ -34,12 +35,16 @@ def load(name: str) -> Any:
     if module.endswith(".py"):
         if not (path := Path(module).expanduser().resolve()).is_file():
             raise InputError(f"there is no file {module}")
+        if "." in path.stem:
+            raise InputError(
+                f"Python cannot import a file with a further dot in its name; rename {path.name}"
+            )
         home, module = Home(path.parent, named=True), path.stem
     _forget_if_edited(home.folder)
     with inside(home):
         if path and _file_of(importlib.import_module(module)) != path:
             raise InputError(f"{module!r} is also the name of another module; rename {path.name}")
-        found = pkgutil.resolve_name(f"{module}:{attribute}")
+        found = attrgetter(attribute)(sys.modules[module]) if path else pkgutil.resolve_name(name)
     kind = found if isinstance(found, type) else type(found)
     if module.partition(".")[0] in _MODULES[home.folder] and not is_library(kind.__module__):
         _HOME_OF[kind] = home

@@ -45,17 +45,23 @@ def test_each_fault_costs_only_its_student(capalloc):
         "loop.py": (fixed("sum(iter(int, 1))"), "timed out", "loop.py, line 6: a run of 20 seasons took"),
         "gone.py": (fixed(top="import os; os._exit(0)"), "failed", "its process ended"),
         "peek.py": (fixed(sees="demand"), "refused", "it declares sees = 'demand'"),
-        "twice.py": (fixed(top="class B(ca.Learner): pass"), "failed", "there are several learners: B in"),
-        "book.ipynb": ("{}", "failed", "there is no .py file"),
+        "twice.py": (fixed(top="class B(ca.Learner): pass"), "failed", "one learner is wanted"),
+        "book.ipynb": ("{}", "failed", "there is no file whose name"),
     }
-    hand_in({name: text for name, (text, *_) in faults.items()} | {"notes.txt": "", "__MACOSX/a.py": ""})
-    hand_in({"ann/policy.py": fixed("helper.X", "import helper"), "ann/helper.py": "X = 60"})
-    hand_in({"=bo/hw/policy.py": fixed("X", "from helper import X"), "=bo/hw/helper.py": "X = 80; print(X)"})
-    hand_in({"ann/plot.py": "raise SystemExit"})
+    hand_in({name: text for name, (text, *_) in faults.items()} | {"notes.md": "", "__MACOSX/a.py": ""})
+    hand_in({"ann/policy.py": fixed("helper.X.pop()", "import helper"), "ann/helper.py": "X = [0, 60]"})
+    hand_in(
+        {
+            "=bo/hw/policy.py": fixed("X", "from helper import X"),
+            "=bo/hw/helper.py": "X = int(open('x').read()); print(X)",
+        }
+    )
+    hand_in({"ann/plot.py": "raise SystemExit", "=bo/hw/x": "80"})
+    Path("grades.csv").write_text("corrected")
     options = ["--problem", "two-class", "--seasons", 20, "--seeds", 2, "--time-limit", 2, "--sees", "sales"]
     outcome, rows = capalloc("grade", "class", *options), sheet()
-    assert (outcome.code, "no sandbox" in outcome.err, "notes.txt" in outcome.err) == (0, True, True)
-    assert len(rows) == len(faults) + 2
+    assert (outcome.code, "no sandbox" in outcome.err, "notes.md" in outcome.err) == (0, True, True)
+    assert (len(rows), Path("grades-earlier-1.csv").read_text()) == (len(faults) + 2, "corrected")
     for name, (_, status, message) in faults.items():
         row = rows[Path(name).stem]
         assert (row["status"], row["message"][: len(message)], row["gap_closed"]) == (status, message, "")
@@ -68,10 +74,10 @@ def test_each_fault_costs_only_its_student(capalloc):
 
 def test_a_row_is_what_bench_gives_on_a_flight_and_on_a_calendar(capalloc):
     Path("class").mkdir()
-    shutil.copy(ROOT / "examples/starter.py", "class/random.py")
+    shutil.copy(ROOT / "examples/starter.py", "class/Ann Lee.py")
     options = ["--problem", "no-shows", "--problem", "weekly", "--seasons", 30, "--seeds", "7-8", "--json"]
     (row,) = capalloc("grade", "class", *options).json["students"]
-    runs = ca.bench(["no-shows", "weekly"], f"{ROOT}/examples/starter.py:Mine", seasons=30, seeds=[7, 8]).runs
+    runs = ca.bench(["no-shows", "weekly"], "class/Ann Lee.py:Mine", seasons=30, seeds=[7, 8]).runs
     for score in ("revenue_ratio", "gap_closed", "regret"):
         assert row[score] == pytest.approx(fmean(getattr(run.final, score) for run in runs))
         assert row[f"weekly_{score}"] == pytest.approx(fmean(getattr(run.final, score) for run in runs[2:]))
@@ -107,7 +113,7 @@ def test_two_entries_of_one_name_are_both_kept(capalloc):
         (["empty"], "and has 0"),
         (["class", "--sees", "all"], "unknown choice of --sees"),
         (["class", "--time-limit", 0], "time_limit"),
-        (["class", "--out", "marks.csv"], "so it is kept"),
+        (["class", "--out", "marks.csv/a.csv"], "cannot make the folder"),
         (["class", "--out", "marks.xlsx"], "a .csv file"),
     ],
 )
