@@ -50,6 +50,11 @@ def decode(content: bytes, expected: Collection[str] = ()) -> str:
     return re.sub(r"(?m)^```\w*[ \t]*$", "", text) if text.lstrip().startswith("```") else text
 
 
+def is_unicode(content: bytes) -> bool:
+    """Otherwise `decode` has to guess its code page."""
+    return bool(_wide_encoding(content)) or content.decode(errors="ignore").encode() == content
+
+
 def clean(name: object) -> str:
     """A name without stray spaces or invisible characters, and with its accents stored one way."""
     return " ".join(unicodedata.normalize("NFC", str(name)).translate(_INVISIBLE).split())

@@ -330,7 +330,10 @@ def test_homework_through_a_proxys_path_on_two_devices_with_a_restart(serve, pro
         soon = connect(http, server.secret)(server.secret, "PATCH", f"/{code}", deadline=time.time() + 2)
         assert soon.status_code == 204
     see(wall, "Standings, by skill")
+    see(teacher, "Open it again")
+    press(phone, "Show the answers")
     see(phone, "You are number 1 of 1")
+    expect(phone.get_by_role("row", name="In all")).to_contain_text("20")
     see(teacher, "cannot be extended")
     rows = [(r["name"], r["student_number"], r["score"]) for r in download(teacher, "Grade sheet")]
     assert rows == [(MARKUP, "007", "20.0"), ("Zoë Lee", "008", "0.0")]  # 2 perfect flights of 10.

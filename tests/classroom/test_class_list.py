@@ -56,8 +56,24 @@ def test_one_name_on_each_line_keeps_its_commas_and_the_first_student(heading):
         ]
 
 
-def test_lines_above_the_headings_are_shown():
-    assert read_class_list(b"Cy\nName\nAnn").left_out == ["Cy"]
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Name,Surname,ID,Mail\nAnn,Lee,007,a@x.edu",
+        "Name;Vorname;Matrikelnummer;E-Mail-Adresse\nLee;Ann;007;a@x.edu",
+        "Name,Last name,Username,OrgDefinedId,Email\nAnn Lee,Lee,al,007,a@x.edu",
+        "Ann Lee\t007\ta@x.edu",
+        "Ann Lee <a@x.edu>; 007",
+    ],
+)
+def test_one_student_in_many_layouts(text):
+    assert read_class_list(text.encode()).entries == [("Ann Lee", "007", "a@x.edu")]
+
+
+@pytest.mark.filterwarnings("ignore:the file is not UTF-8")
+def test_what_may_be_wrong_is_said():
+    above, bare, encoding = read_class_list("Cy\nName,ID\nPoints,\nZoë,1".encode("cp1252")).doubts
+    assert ("'Cy'" in above, "'Points'" in bare, "UTF-8" in encoding) == (True, True, True)
 
 
 @given(
@@ -76,7 +92,8 @@ def test_what_a_csv_writer_wrote_comes_back(names, separator):
     [
         (" \n", "it is empty"),
         ("Name\n", "names 0 students"),
-        ("Ann\nBo\nAnn", "rows 1 and 3 are both 'Ann'"),
+        ("ann\nBo\nAnn", "rows 1 and 3 are both 'Ann'"),
+        ("Ann <a@x.edu>; Bo <b@x.edu>", "several addresses"),
         ("name,id\nLee, Ann,1", "row 2 has 3 cells"),
         ("name,group\n,B", "row 2 has no name"),
         ('"Ann\nBo\nCy', "quote"),

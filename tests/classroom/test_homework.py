@@ -48,6 +48,7 @@ def test_a_deadline_moves_until_a_student_has_seen_the_answers(homework, start, 
     assert homework.move(0).status_code == 200
     clock.seconds += DAY
     assert homework.read("/debrief")["players"][0]["flights"] == 1
+    assert [homework.read("/player", ANN)[key] for key in ("status", "odds")] == ["ended", None]
     assert homework.change(deadline=clock.seconds + 1).status_code == 204
     assert (homework(ANN, "GET", "/debrief").status_code, homework.move(1).status_code) == (409, 200)
     homework.change(status="ended")
@@ -106,10 +107,10 @@ def test_a_replaced_link_keeps_the_flights_and_shuts_out_the_old_one(homework, s
 
 def test_a_list_that_is_sent_again_adds_only_the_newcomers(homework):
     first = homework.enrol("name,id\nAnn Lee,1\nBo,2")
-    preview = homework.send_list("name,id\nAnn Lee,3\nAnn Lee-Smith,1\nBO,", "?preview=true").json()
+    preview = homework.send_list("name,id\nAnn Lee,3\nAnn Lee-Smith,001\nBO,", "?preview=true").json()
     assert [student["new"] for student in preview["students"]] == [True, False, False]
     assert len(homework.sheet("/links")) == 2
-    assert homework.enrol("Cy\nAnn Lee\nBo").items() > first.items()
+    assert homework.enrol("Cy\nLee, Ann\nBo").items() > first.items()
     assert len(homework.sheet("/links")) == 3
 
 

@@ -116,7 +116,7 @@ class Lesson:
     Attributes:
         current: The position of the round on the screens. In homework, only on the teacher's.
         deadline: In seconds since 1970.
-        answers_seen: Whether a student has come back since the deadline.
+        answers_seen: Whether a student has opened a debrief of the homework.
         students: By a digest of each one's key.
     """
 

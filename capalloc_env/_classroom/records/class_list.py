@@ -7,9 +7,12 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import NamedTuple
 
+from ..._files.archive import unpacked
 from ..._files.grid import Row, names_in
 from ..._files.json_table import is_json
+from ..._files.parquet import is_parquet
 from ..._files.sources import open_content, table_in_content
+from ..._files.text import is_unicode, listing
 from ..._files.workbook import is_workbook, workbook_rows
 from ..._model.checks import InputError
 from ..game.limits import MAX_EMAIL, MAX_NAME, MAX_PLAYERS
@@ -20,13 +23,14 @@ _HEADINGS = {
     "name": "full name, student name, name, names, display name, student, students, nom, nombre, naam",
     "first": "first name, given name, given names, forename, first, vorname, prénom, voornaam",
     "last": "last name, surname, family name, last, nachname, nom de famille, apellidos, achternaam",
-    "number": "student number, student id, student no, id number, sis user id, matrikelnummer, id, username",
-    "email": "email, email address, mail",
+    "number": "student number, student id, student no, id number, sis user id, org defined id, "
+    "matrikelnummer, id, username",
+    "email": "email, email address, mail, email adresse, courriel, adresse de courriel, dirección de correo",
 }
 _KNOWN = {kind: [outline(word) for word in words.split(", ")] for kind, words in _HEADINGS.items()}
 _SEPARATORS = "\t;|,"
 _TITLE_ROWS, _MOST_ROWS = 20, 10 * MAX_PLAYERS
-_EMAIL = re.compile(r"[^\s@]+@[^\s@]+\.[^\s@]+")
+_EMAIL = re.compile(r"[^\s@<>,;]{1,64}@[^\s@<>,;]{1,190}")
 
 
 class Entry(NamedTuple):
@@ -36,18 +40,24 @@ class Entry(NamedTuple):
 
 
 class ClassList(NamedTuple):
-    """`headings` are those of the columns that were used, and `left_out` the lines above them."""
+    """`headings` are those of the columns that were used, and `doubts` what the teacher should check."""
 
     entries: list[Entry]
     headings: list[str]
-    left_out: list[str]
+    doubts: list[str]
 
 
 def read_class_list(content: bytes) -> ClassList:
     try:
-        return _of_rows(_rows(content))
+        content, _ = unpacked(content, None)
+        found = _of_rows(_rows(content))
     except (InputError, csv.Error) as error:
         raise InputError(f"cannot read the class list: {error}") from None
+    if not (is_unicode(content) or is_workbook(content) or is_parquet(content)):
+        found.doubts.append(
+            "The file does not say its encoding. If accents look wrong, save it as CSV UTF-8."
+        )
+    return found
 
 
 def _rows(content: bytes) -> list[list[str]]:
@@ -98,25 +108,35 @@ def _of_rows(rows: list[list[str]]) -> ClassList:
     if {"first", "last"} <= columns.keys():
         columns.pop("name", None)
     start = rows.index(header) + 1 if columns else 0
-    first_row: dict[Entry, int] = {}
+    entries, first_row = [], dict[object, int]()
     for number, row in enumerate(rows[start:], start + 1):
         if any(row) and not (columns and row == header):
-            entry = _checked(number, _entry(number, row, header, columns))
-            if first_row.setdefault(entry, number) != number:
+            entries.append(entry := _checked(number, _entry(number, row, header, columns)))
+            person = entry.student_number or (entry.name.casefold(), entry.email.casefold())
+            if first_row.setdefault(person, number) != number:
                 raise InputError(
-                    f"rows {first_row[entry]} and {number} are both {entry.name!r}. "
+                    f"rows {first_row[person]} and {number} are both {entry.student_number or entry.name!r}. "
                     "Take one out, or add something that tells them apart"
                 )
-    if not 1 <= len(first_row) <= MAX_PLAYERS:
-        raise InputError(f"it names {len(first_row):,} students, and must name from 1 to {MAX_PLAYERS}")
+    if not 1 <= len(entries) <= MAX_PLAYERS:
+        raise InputError(f"it names {len(entries):,} students, and must name from 1 to {MAX_PLAYERS}")
     above = [", ".join(filter(None, row)) for row in rows[: max(start - 1, 0)] if any(row)]
-    return ClassList([*first_row], [header[place] for place in sorted(columns.values())], above)
+    return ClassList(entries, [header[place] for place in sorted(columns.values())], _doubts(entries, above))
+
+
+def _doubts(entries: list[Entry], above: list[str]) -> list[str]:
+    """Course systems add rows, such as "Points Possible", that have no number."""
+    bare = [entry.name for entry in entries if not (entry.student_number or entry.email)]
+    found = {
+        "Left out, above the headings: {}.": above,
+        "These have no number or email. Are they students? {}.": bare if len(bare) < len(entries) else [],
+    }
+    return [words.format(listing(texts)) for words, texts in found.items() if texts]
 
 
 def _entry(number: int, row: list[str], header: list[str], columns: dict[str, int]) -> Entry:
     if not columns or sum(map(bool, header)) == 1:
-        email = next(filter(_EMAIL.fullmatch, row), "")
-        return Entry(", ".join(cell for cell in row if cell and cell != email) or email, email=email)
+        return _line_entry(number, row)
     if any(row[len(header) :]):
         raise InputError(
             f"row {number} has {len(row)} cells, but the table has {len(header)} columns. "
@@ -124,8 +144,20 @@ def _entry(number: int, row: list[str], header: list[str], columns: dict[str, in
         )
     cells = {kind: row[place] for kind, place in columns.items() if place < len(row)}
     student_number, email = cells.get("number", ""), cells.get("email", "")
-    # Beside a first name, "Name" is the surname.
-    name = " ".join(filter(None, [cells.get("first"), cells.get("name") or cells.get("last")]))
+    # "Name" is the surname beside a first name, and the first name beside a surname that it does not hold.
+    first, middle, last = (cells.get(kind, "") for kind in ("first", "name", "last"))
+    name = " ".join(
+        filter(None, [first, middle, last * (f" {last} " not in f" {middle.replace(',', ' ')} ")])
+    )
+    return Entry(name or student_number or email, student_number, email)
+
+
+def _line_entry(number: int, row: list[str]) -> Entry:
+    if len(emails := _EMAIL.findall(line := ", ".join(row))) > 1:
+        raise InputError(f"row {number} has several addresses. Put each student on a line of their own")
+    cells = [cell.strip(" <>") for cell in _EMAIL.sub("", line).split(",")]
+    student_number, email = next(filter(str.isdigit, cells), ""), "".join(emails)
+    name = ", ".join(cell for cell in cells if cell and cell != student_number)
     return Entry(name or student_number or email, student_number, email)
 
 

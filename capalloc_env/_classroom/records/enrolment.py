@@ -89,21 +89,25 @@ def not_yet_listed(lesson: Lesson, entries: list[Entry]) -> list[Entry]:
     if lesson.over:
         raise RefusedError(409, "the game has ended")
     newcomers, listed = list(entries), [student for student in lesson.students.values() if student.link_key]
-    for field in ("student_number", "email", "name"):
+    for evidence in ("number", "email", "name"):
         for entry in newcomers.copy():
-            if known := next((student for student in listed if _is_same(student, entry, field)), None):
+            if known := next((student for student in listed if _evidence(student, entry) == evidence), None):
                 newcomers.remove(entry)
                 listed.remove(known)
     _refuse_if_full(lesson, len(newcomers))
     return newcomers
 
 
-def _is_same(student: Student, entry: Entry, field: str) -> bool:
-    """By the first of these that both have, if that is `field`."""
-    for each in ("student_number", "email", "name"):
-        if (own := getattr(student, each)) and (other := getattr(entry, each)):
-            return each == field and bool(own.casefold() == other.casefold())
-    return False
+def _evidence(student: Student, entry: Entry) -> str | None:
+    """The strongest sign that these are one person. A spreadsheet may have dropped a number's zeros."""
+    numbers = student.student_number.lstrip("0").casefold(), entry.student_number.lstrip("0").casefold()
+    emails = student.email.casefold(), entry.email.casefold()
+    if all(numbers) and numbers[0] == numbers[1]:
+        return "number"
+    same_name = names.words_of(student.name) == names.words_of(entry.name)
+    if all(emails) and emails[0] == emails[1] and (same_name or not all(numbers)):
+        return "email"
+    return "name" if same_name and not (all(numbers) or all(emails)) else None
 
 
 def _numbered(lesson: Lesson, number: int) -> Student:

@@ -61,8 +61,6 @@ class Lessons:
         student = self.enrolment.student(lesson, key)
         if lesson.solo:
             self.refuse_spoiler(key, lesson.rounds[0].plan.problem)
-        if lesson.homework and lesson.over and not lesson.answers_seen:
-            self.database.update_lesson(lesson, answers_seen=True)
         return student
 
     @property

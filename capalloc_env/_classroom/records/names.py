@@ -48,7 +48,7 @@ def namesakes(students: list[Student]) -> dict[Student, list[str]]:
     """For each, the nicknames of the others who gave the same name, with its words in any order."""
     groups: dict[object, list[Student]] = defaultdict(list)
     for student in students:
-        groups[_words(student.name) or student].append(student)
+        groups[words_of(student.name) or student].append(student)
     return {
         student: [other.nickname for other in group if other is not student]
         for group in groups.values()
@@ -57,8 +57,11 @@ def namesakes(students: list[Student]) -> dict[Student, list[str]]:
 
 
 @lru_cache(maxsize=4096)
-def _words(name: str) -> tuple[str, ...]:
-    return tuple(sorted(filter(None, map(outline, re.split(r"[\s,-]", name.lower())))))
+def words_of(name: str) -> tuple[str, ...]:
+    """Equal for names that differ only in letter case, accents and the order of their words."""
+    return tuple(sorted(filter(None, map(outline, re.split(r"[\s,-]", name.lower()))))) or (name,) * bool(
+        name
+    )
 
 
 def _is_drawn(character: str) -> bool:

@@ -152,13 +152,13 @@ class Routes:
     async def add_list(self, key: Key, code: str, request: Request, preview: bool = False) -> Response:
         """The body is the file, or the pasted text. A preview says how it is read, and changes nothing."""
         self._require_teacher(key)
-        entries, headings, left_out = await asyncio.to_thread(read_class_list, await request.body())
+        entries, headings, doubts = await asyncio.to_thread(read_class_list, await request.body())
         lesson = self._lessons.lesson(code)
         newcomers = set(not_yet_listed(lesson, entries))
         if not preview:
             self._lessons.enrolment.add_list(lesson, entries)
         students = [entry._asdict() | {"new": entry in newcomers} for entry in entries]
-        return JSONResponse({"students": students, "headings": headings, "left_out": left_out})
+        return JSONResponse({"students": students, "headings": headings, "doubts": doubts})
 
     async def links(self, key: Key, code: str) -> Response:
         lesson = self._taught(key, code)
@@ -183,13 +183,15 @@ class Routes:
         lesson = self._lessons.lesson(code)
         student = self._reader(key, lesson)
         round_ = _revealed(lesson.round_at(position))
+        if student and lesson.homework and not lesson.answers_seen:
+            self._lessons.database.update_lesson(lesson, answers_seen=True)
         if round_ not in self._debriefs:
             if len(self._debriefs) >= _DEBRIEFS_KEPT:
                 del self._debriefs[next(iter(self._debriefs))]
             work = asyncio.to_thread(Debrief, round_, lesson.present, self._catalogue.results)
             self._debriefs[round_] = asyncio.create_task(work)
         debrief = await asyncio.shield(self._debriefs[round_])
-        return JSONResponse(describe(lesson, round_) | debrief.view(student))
+        return JSONResponse(describe(lesson, round_, in_debrief=True) | debrief.view(student))
 
     async def what_if(
         self,

@@ -44,8 +44,10 @@ def student_view(lesson: Lesson, student: Student, round_: Round) -> Json:
     return describe(lesson, round_) | outlook(round_, play.condition) | progress
 
 
-def describe(lesson: Lesson, round_: Round) -> Json:
+def describe(lesson: Lesson, round_: Round, in_debrief: bool = False) -> Json:
     """What everyone may know. The scenario's name is left out, because it would give the demand away."""
+    # Homework can open again after its deadline, until a student asks for the debrief.
+    revealed = round_.revealed and (in_debrief or not lesson.homework)
     return {
         "code": lesson.code,
         "lesson": lesson.name,
@@ -61,7 +63,7 @@ def describe(lesson: Lesson, round_: Round) -> Json:
         "seconds": round_.clock.seconds_left,
         "mode": round_.plan.mode,
         "flights": round_.plan.flights,
-    } | terms(round_.market, with_odds=round_.plan.mode == "forecast" or round_.revealed)
+    } | terms(round_.market, with_odds=round_.plan.mode == "forecast" or revealed)
 
 
 @lru_cache(maxsize=64)

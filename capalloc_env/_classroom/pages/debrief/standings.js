@@ -169,7 +169,9 @@ export function yours(data) {
       `Perfect play expects ${money(data.expected_revenue)} a flight. Your decisions gave up ${money(me.loss)} of that, and chance ${me.luck < 0 ? "took" : "added"} ${money(Math.abs(me.luck))}.`,
       me.share !== null && ` You earned ${percent(me.share)} of what perfect play did on the same flights.`,
     ),
-    hint("A round's score is 0 for accepting everyone, and 100 for perfect play on every flight."),
+    hint(
+      "A round's score is 0 for protecting nothing and never overbooking, and 100 for perfect play on every flight.",
+    ),
     table(["Class", "You chose to", "Best", "Expected loss"], flights),
   ];
 }

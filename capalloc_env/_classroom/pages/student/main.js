@@ -105,7 +105,7 @@ async function endSolo() {
 
 function become(someone) {
   key = tabKey(code, someone);
-  session.game = session.screen = null;
+  session.game = session.screen = session.answersOpened = null;
   return refresh();
 }
 
@@ -146,6 +146,8 @@ async function play() {
   history.replaceState(null, "", location.pathname + location.search);
   addEventListener("hashchange", () => location.reload());
   if (personal) await become(personal);
+  else if (/^[0-9a-f]{9,}/.test(secret))
+    show(narrow(card(heading("This link has been cut short. Copy the whole of it."))));
   else if (secret) await join(randomKey(), { ticket: secret }).catch((error) => askWho(error.message));
   else await (tabKey(code) ? become(tabKey(code)) : askWho());
   document.addEventListener("visibilitychange", () => document.hidden || refresh());

@@ -17,7 +17,7 @@ import {
   table,
 } from "../shared/dom.js";
 import { timer } from "../shared/timer.js";
-import { hasDebrief, isPractice, label, moment, money, percent, score, title } from "../shared/words.js";
+import { hasDebrief, isPractice, label, moment, money, percent, score, sum, title } from "../shared/words.js";
 import { decision, departure, earned, record } from "./flight.js";
 import { home, nameBox } from "./join.js";
 
@@ -55,37 +55,47 @@ export function render(session) {
     return !game.listed && card(h("details", {}, h("summary", {}, "Your name on the grade sheet"), edit));
   }
 
-  // It fills in after the screen is shown.
-  function otherRounds() {
-    const node = h("div");
-    async function line({ label }, position) {
-      if (position === game.round || !hasDebrief(game.rounds[position])) return null;
-      const data = (session.debriefs[position] ??= await call("GET", `/debrief?round=${position}`));
-      const me = data.players.find(({ you }) => you);
-      const back = button("back", "Back to the lesson", () => render(session), { class: "back" });
-      const link = button(`round-${position}`, label, () => show(back, debrief(data)), { class: "quiet" });
+  // It fills in after the screen is shown. The overall score weighs the rounds as the grade sheet does.
+  function yourRounds() {
+    const [node, own] = [h("div"), (data) => data.players.find(({ you }) => you)];
+    const fetched = async (position) =>
+      (session.debriefs[position] ??= await call("GET", `/debrief?round=${position}`));
+    function line(data) {
+      const [me, back] = [
+        own(data),
+        button("back", "Back to the lesson", () => render(session), { class: "back" }),
+      ];
+      const link = button(`round-${data.round}`, label(data), () => show(back, debrief(data)), {
+        class: "quiet",
+      });
+      const place = me ? `${me.rank} of ${data.ranked}` : "–";
       return row([
         link,
         `${me?.flights ?? 0} of ${data.flights}`,
         score(me?.score),
         percent(me?.skill),
-        me ? `${me.rank} of ${data.ranked}` : "–",
+        place,
       ]);
     }
-    const headers = ["Debrief", "Flights", "Score", "Skill", "Place"];
-    Promise.all(game.rounds.map(line)).then(
-      (rows) =>
-        rows.some(Boolean) &&
-        put(
-          node,
-          card(
-            h("h2", {}, "Your rounds"),
-            table(headers, rows),
-            hint("The place is by flights finished, then skill."),
-          ),
+    function draw(all) {
+      const points = sum(all.map((data) => (own(data)?.score ?? 0) * data.flights));
+      const overall = row(["In all", "", score(points / sum(all.map(({ flights }) => flights))), "", ""], {
+        class: "group",
+      });
+      const rows = [all.map(line), all.length > 1 && overall];
+      put(
+        node,
+        card(
+          h("h2", {}, "Your rounds"),
+          table(["Debrief", "Flights", "Score", "Skill", "Place"], rows),
+          hint("The place is by flights finished, then skill."),
         ),
-      () => {}, // The next poll says what is wrong.
-    );
+      );
+    }
+    const ended = [...game.rounds.keys()].filter((position) => hasDebrief(game.rounds[position]));
+    // If this fails, the next poll says what is wrong.
+    if (ended.some((position) => position !== game.round))
+      Promise.all(ended.map(fetched)).then(draw, () => {});
     return node;
   }
 
@@ -101,7 +111,7 @@ export function render(session) {
         bar(),
         card(heading(words), flights > 0 && takings, rest),
         record(game),
-        otherRounds(),
+        yourRounds(),
         gradeName(),
       ),
       footer(),
@@ -115,7 +125,7 @@ export function render(session) {
     show(
       game.deadline && bar(),
       debrief(data, { ask: game.solo && ((query) => call("GET", query)) }),
-      !game.solo && [otherRounds(), gradeName()],
+      !game.solo && [yourRounds(), gradeName()],
       more ? hint("The next round opens here when the teacher is ready.") : home(),
       footer(),
     );
@@ -147,7 +157,26 @@ export function render(session) {
     );
   }
 
+  // A page that was left open must not show them by itself: after that, the teacher can give no more time.
+  function homeworkOver() {
+    const open = () => ((session.answersOpened = true), render(session));
+    const words =
+      "If you still hope for more time, ask the teacher first: once anyone has seen the answers, it cannot be given.";
+    show(
+      narrow(
+        bar(),
+        card(
+          heading("The deadline has passed"),
+          hint(words),
+          form({ label: "Show the answers", submit: open, delay: 1000 }),
+        ),
+      ),
+      footer(),
+    );
+  }
+
   const [over, finished] = [game.status === "ended", game.flown.length === game.flights];
+  if (game.deadline && over && !session.answersOpened) return homeworkOver();
   if (hasDebrief(game.rounds[game.round])) return review();
   if (game.status === "waiting")
     return wait(

@@ -5,7 +5,7 @@ import { download, gamePath } from "./session.js";
 
 const MOST_BYTES = 1_000_000;
 
-function preview({ students, headings, left_out }, add) {
+function preview({ students, headings, doubts }, add) {
   const fresh = students.filter((student) => student.new).length;
   const line = (student) =>
     row([
@@ -20,8 +20,7 @@ function preview({ students, headings, left_out }, add) {
         ? `From ${list(headings.map((heading) => `“${heading}”`))}.`
         : "No heading such as Name was found, so each line is one student.",
     ),
-    left_out.length > 0 &&
-      h("p", { class: "warning" }, `Left out, above the headings: ${left_out.join("; ")}`),
+    doubts.map((doubt) => h("p", { class: "warning" }, doubt)),
     h("div", { class: "preview", tabindex: 0 }, table(["Name", "Number", "Email"], students.map(line))),
     fresh > 0 && form({ label: `Add ${count(fresh, "student")}`, submit: add }),
   ];
