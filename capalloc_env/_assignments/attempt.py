@@ -58,17 +58,15 @@ def place_in(submission: Path, trace: str, innermost: int = -1) -> str:
     return own[innermost] if own else ""
 
 
+@dataclass
 class _Attempt:
     """What it knows so far is on disk, in case the process ends without warning."""
 
-    def __init__(self, submission: Path, terms: Terms, exchange: Path, last_words: TextIO) -> None:
-        self._submission, self._terms, self._exchange, self._last_words = (
-            submission,
-            terms,
-            exchange,
-            last_words,
-        )
-        self._sees = ""
+    _submission: Path
+    _terms: Terms
+    _exchange: Path
+    _last_words: TextIO
+    _sees: str = ""
 
     def make(self) -> None:
         try:
@@ -90,11 +88,7 @@ class _Attempt:
             self._start(f"a run of {terms.seasons:,} seasons", "Look for a loop that never ends, or do less")
             (run,) = bench([problem], {"it": learner}, seasons=terms.seasons, seeds=[seed]).runs
             if run.status != "done":
-                place = place_in(self._submission, run.traceback or "") or "in what learn() gave: " * bool(
-                    run.traceback
-                )
-                cause = "it declined the problem: " * (run.status == "skipped") + str(run.reason)
-                return self._note(Outcome("failed", f"{place}{cause}".replace("InputError: ", "")))
+                return self._note(Outcome("failed", self._reason(run)))
             runs.append(run)
         faulthandler.cancel_dump_traceback_later()
         return self._note(Outcome("done", ". ".join(_remarks(runs)), scores=_scores(runs, problem)))
@@ -106,6 +100,12 @@ class _Attempt:
 
     def _note(self, outcome: Outcome) -> None:
         (self._exchange / OUTCOME).write_text(json.dumps(asdict(outcome) | {"sees": self._sees}))
+
+    def _reason(self, run: Run) -> str:
+        if run.status == "skipped":
+            return f"it declined the problem: {run.reason}"
+        place = place_in(self._submission, run.traceback or "") or "in what learn() gave: "
+        return place + str(run.reason).removeprefix("InputError: ")
 
     def _explain(self, error: BaseException) -> str:
         place = place_in(self._submission, "".join(traceback.format_exception(error)))
@@ -120,11 +120,11 @@ def _scores(runs: list[Run], problem: Any) -> dict[str, float | None]:
     best = 0 if runs[0].losses else solve(problem).expected_revenue
     finals = [run.final for run in runs]
     gaps = [final.gap_closed for final in finals if final.gap_closed is not None]
-    rest = runs[0].budget
+    regrets = [end.regret + (runs[0].budget - end.seasons) * (best - end.expected_revenue) for end in finals]
     return {
         "revenue_ratio": fmean(final.revenue_ratio for final in finals),
         "gap_closed": fmean(gaps) if gaps else None,
-        "regret": fmean(f.regret + (rest - f.seasons) * (best - f.expected_revenue) for f in finals),
+        "regret": fmean(regrets),
     }
 
 
@@ -132,14 +132,13 @@ def _remarks(runs: list[Run]) -> list[str]:
     """A benchmark's warnings give advice that a student cannot take, so the common ones are put anew."""
     learns, budget = runs[0].sees in ("sales", "demand") and not runs[0].pretrained, runs[0].budget
     spent, warnings = min(run.spent or 0 for run in runs), [each for run in runs for each in run.warnings]
+    estimated = any(run.final.interval for run in runs)
     remarks = {
         "it spent no season, and so learnt nothing from them. Use task.sell": learns and not spent,
         f"it spent only {spent:,} of its {budget:,} seasons": learns and 0 < spent < NEARLY * budget,
         "it asked for a season past its budget, so its last policy is that of the checkpoint before. "
         "Sell only while task.used < checkpoint": any(each.startswith(PAST_BUDGET) for each in warnings),
-        "its policy has memory, so its scores are estimates by simulation": any(
-            r.final.interval for r in runs
-        ),
+        "its policy has memory, so its scores are estimates by simulation": estimated,
         "it says that it was trained beforehand": runs[0].pretrained,
     }
     others = dict.fromkeys(each for each in warnings if not each.startswith((PAST_BUDGET, SHARED, UNPAID)))

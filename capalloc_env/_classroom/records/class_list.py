@@ -146,9 +146,8 @@ def _entry(number: int, row: list[str], header: list[str], columns: dict[str, in
     student_number, email = cells.get("number", ""), cells.get("email", "")
     # "Name" is the surname beside a first name, and the first name beside a surname that it does not hold.
     first, middle, last = (cells.get(kind, "") for kind in ("first", "name", "last"))
-    name = " ".join(
-        filter(None, [first, middle, last * (f" {last} " not in f" {middle.replace(',', ' ')} ")])
-    )
+    holds_last = f" {last} " in f" {middle.replace(',', ' ')} "
+    name = " ".join(filter(None, [first, middle, "" if holds_last else last]))
     return Entry(name or student_number or email, student_number, email)
 
 
