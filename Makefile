@@ -28,6 +28,7 @@ docs: setup
 
 pictures: setup
 	$(BIN)/python docs/pictures.py
+	$(BIN)/python docs/screenshots.py
 
 # RESULTS, if given, holds new runs to publish, in a results folder for each suite.
 leaderboard: setup

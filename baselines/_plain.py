@@ -34,7 +34,10 @@ class Textbook(Learner):
 
 
 class BestFixed(Learner):
-    """Keeps the dearest classes open all season and the rest closed, with the best number open."""
+    """Keeps the dearest classes open all season and the rest closed, with the best number open.
+
+    With overbooking they sell right up to the limit. Class by class and without it, class 1 is always open.
+    """
 
     sees = "distributions"
 

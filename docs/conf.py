@@ -4,6 +4,8 @@ import re
 import tomllib
 from pathlib import Path
 
+from docutils import nodes
+from latex2mathml.converter import convert
 from pygments.lexers import TextLexer
 
 _ROOT = Path(__file__).parents[1]
@@ -16,6 +18,7 @@ copyright = f"2026, {author}"
 
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 
+myst_enable_extensions = ["dollarmath"]  # As a git host reads it.
 myst_heading_anchors = 3  # The anchors that a git host gives to headings.
 smartquotes_action = "D"  # Dashes only: docstrings quote strings that a reader may copy.
 
@@ -31,6 +34,7 @@ toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
 html_title = f"{project} {release}"
+html_math_renderer = "mathml"
 html_copy_source = False
 html_static_path = ["_static"]
 html_css_files = ["width.css"]
@@ -46,6 +50,13 @@ def _readme_as_front_page(app, page, source):
         source[0] = source[0].replace("../README.md", "index.md")
 
 
+def _write_mathml(writer, node):
+    """Browsers set MathML themselves, so the site needs no script and no network."""
+    writer.body.append(convert(node.astext(), display="inline" if isinstance(node, nodes.math) else "block"))
+    raise nodes.SkipNode
+
+
 def setup(app):
+    app.add_html_math_renderer("mathml", (_write_mathml, None), (_write_mathml, None))
     app.connect("source-read", _readme_as_front_page)
     app.add_lexer("csv", TextLexer)  # Git hosts know this language, and Pygments does not.

@@ -25,7 +25,16 @@ class FittedDP(Learner):
 
     It estimates again whenever its history has grown by the share `refit_growth`, and at each checkpoint.
     Until the next time, it sells as if each buy-up were off its estimate by a normal draw of `explore`
-    standard errors. This is Thompson sampling: it strays only as far as it is in doubt.
+    standard errors. This is Thompson sampling: it strays only as far as it is in doubt. Class by class, in
+    season n, it also opens a class whose buy-up is in doubt with a chance of about 2/n, and protects a little
+    more with the chance 1/√n.
+
+    Class by class, each class has a smooth distribution, which gives way to the counts as they grow. It
+    follows demand up to four times the seats. It takes a condition to multiply the amount demanded, which
+    gives a Poisson or a negative binomial demand somewhat the wrong spread.
+
+    Request by request, each class has a booking curve in 24 parts, which are pulled towards their neighbours.
+    It skips a problem in which classes × (conditions + 2) exceeds 1,000.
     """
 
     sees = "sales"
@@ -56,7 +65,7 @@ class LogitDP(FittedDP):
     """Talluri and van Ryzin's method: the optimum for a logit, estimated from its own sales by EM.
 
     It also counts cancellations, no-shows and conditions. In season n it takes a random action in a share
-    `explore` / √n of the periods.
+    `explore` / √n of the periods. Each booking curve has 20 parts, which are pulled towards their neighbours.
     """
 
     def _seller(self, task: Task) -> "Seller":

@@ -49,7 +49,11 @@ def _solution(fields: tuple[Any, ...], planned: Any) -> Solution:
 
 
 def solve(problem: ProblemLike) -> Solution:
-    """The exact optimum, of any market. Where selling and protecting tie, it sells."""
+    """The exact optimum, of any market. Where selling and protecting tie, it sells.
+
+    The exception is a tie between levels that demand has under one chance in a thousand of passing. There a
+    table keeps the level that it has with one seat fewer.
+    """
     market = market_of(load_problem(problem))
     cabin, (plan, revenue) = market.cabin, market.optimum()
     levels = market.levels_of(plan)

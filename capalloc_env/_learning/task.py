@@ -50,6 +50,10 @@ class Season(NamedTuple):
 class Task:
     """One learner's view of one problem.
 
+    A seller is not told the no-show rate, the buy-up, the market share, the rate of cancellations, the
+    conditions' scales or the booking curves. Only the environments show the condition, and who bought up or
+    failed to show.
+
     Attributes:
         capacity, unit, fares, names: As in `Problem`. Class 1, which books last, comes first.
         overbooking_limit, denied_cost: The most bookings beyond capacity, and the cost of each passenger
@@ -144,7 +148,8 @@ class Task:
     def sell(self, levels: Sequence[float] | Floats) -> Season:
         """Spend one season selling under protection levels, as `evaluate` takes them. Needs `sees = "sales"`.
 
-        A customer who bought up counts in the offer and the sales of the class that they paid.
+        A customer who bought up counts in the offer and the sales of the class that they paid. To overbook,
+        start the levels with that of class 1.
         """
         self._require("sales")
         market, cabin, ledger = self._by_class, self.cabin, self._ledger
