@@ -8,8 +8,10 @@ run: setup
 	$(BIN)/capalloc bench --problem talluri-close --problem everything \
 		$(addprefix --learner ,optimal textbook emsr-b accept-all sampled van-ryzin-mcgill fitted-dp ppo)
 
+# Many tests start a process, which would compile the package again where Python is told to keep no bytecode.
 test: setup
-	$(BIN)/pytest -n 2
+	$(BIN)/python -m compileall -q capalloc_env baselines agents
+	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 
 # The core, on the oldest versions that pyproject.toml allows. Tests that need torch skip.
 test-lowest: $(LOWEST)/installed

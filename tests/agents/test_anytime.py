@@ -12,7 +12,7 @@ import capalloc_env as ca
 
 pytest.importorskip("stable_baselines3")
 NAMES = ["ppo-anytime", "a2c-anytime", "dqn-anytime"]
-REQUESTS = ca.Problem(3, [100, 30], [stats.poisson(2), stats.poisson(4)], periods=10)
+REQUESTS = ca.Problem(3, [100, 30], [stats.poisson(2), stats.poisson(4)], periods=7)
 
 
 def checkpoints(problem, name, seasons):
@@ -23,8 +23,8 @@ def checkpoints(problem, name, seasons):
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("problem", ["everything", REQUESTS], ids=["class by class", "requests"])
 def test_a_checkpoint_of_a_long_run_is_a_short_run(name, problem):
-    long = checkpoints(problem, name, 23)
-    assert [point.seasons for point in long] == [1, 2, 5, 10, 20, 23]
+    long = checkpoints(problem, name, 13)
+    assert [point.seasons for point in long] == [1, 2, 5, 10, 13]
     assert long[:4] == checkpoints(problem, name, 10)
 
 

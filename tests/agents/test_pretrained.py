@@ -1,6 +1,6 @@
 """PPO that was trained beforehand."""
 
-import subprocess
+import runpy
 import sys
 
 import numpy as np
@@ -27,17 +27,10 @@ def test_it_skips_another_number_of_classes_and_never_unpickles(tmp_path):
     assert "cannot read the weights" in ca.bench("talluri-close", learner, seeds=1).runs[0].reason
 
 
-def test_its_command_makes_weights_that_have_begun_to_learn(tmp_path):
+def test_its_command_makes_weights_that_have_begun_to_learn(tmp_path, monkeypatch):
     pytest.importorskip("stable_baselines3")
-    command = [
-        sys.executable,
-        "-m",
-        "capalloc_env.agents.pretrain",
-        tmp_path / "own.npz",
-        "--seasons",
-        "30000",
-    ]
-    subprocess.run(command, check=True, capture_output=True)
+    monkeypatch.setattr(sys, "argv", ["pretrain", str(tmp_path / "own.npz"), "--seasons", "30000"])
+    runpy.run_module("capalloc_env.agents.pretrain", run_name="__main__")
     assert loss_of(ca.make_learner("ppo-pretrained", weights=str(tmp_path / "own.npz"))) < loss_of(
         "accept-all"
     )

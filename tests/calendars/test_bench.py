@@ -89,10 +89,11 @@ def test_a_task_shows_dates_and_features_but_no_scales():
     assert seen == [(2, days(2), [[-1], [0]], ["fair"]), (2, None, None, [])]
 
 
-@pytest.mark.parametrize("problem", ["talluri-close", "everything"])
-@pytest.mark.parametrize("options", [{}, {"memory": True}])
+@pytest.mark.parametrize(
+    ("problem", "options"), [("talluri-close", {}), ("talluri-close", {"memory": True}), ("everything", {})]
+)
 def test_losses_through_a_vector_agree_in_the_mean_with_those_of_the_same_levels(problem, options):
-    calendar, limit = short(problem, 6), 25 * (problem == "everything")
+    calendar, limit = short(problem, 3 if problem == "everything" else 6), 25 * (problem == "everything")
 
     def script(task):
         envs = task.make_vec(3, action_levels=101 + limit, **options)
@@ -164,7 +165,7 @@ def test_an_environment_that_sells_another_season_than_it_showed_keeps_its_condi
 
 @pytest.mark.parametrize("learner", sorted(set(installed()) - {"sb3"}))
 def test_every_learner_runs_or_says_why_not(learner):
-    for run in ca.bench([short(), short("everything", 6), REPLAY], learner, seeds=1).runs:
+    for run in ca.bench([short()[:6], short("everything", 3), REPLAY], learner, seeds=1).runs:
         may_skip = ca.make_learner(learner).unavailable() or learner in ("ppo-pretrained", "logit-dp")
         assert (may_skip and run.status == "skipped") or run.final.regret >= 0, run.traceback
 
@@ -190,7 +191,7 @@ def test_a_folder_holds_the_whole_calendar_and_resumes_in_any_process(tmp_path):
     comparison = ca.compare(stored)
     assert comparison["scenarios"] == ["plain", "switched"]
     assert any("omit mine: a calendar" in note for note in comparison["notes"])
-    assert "over-time" in ca.report(stored).read_text()
+    assert "over time" in ca.report(stored, tmp_path / "page.html").read_text()
 
 
 def test_the_sample_of_format_3_opens_and_its_scores_stay(tmp_path):

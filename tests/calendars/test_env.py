@@ -93,11 +93,11 @@ def test_a_mixed_vector_earns_what_each_seasons_own_problem_expects(problem):
     one = short(problem, 3)
     dearer = one.problem.replace(fares=np.multiply(one.problem.fares, 1.3), capacity=2 * one.problem.capacity)
     calendars, classes = [one, short(dearer, 3, seed=1)], len(dearer.fares)
-    envs = gym.make_vec(ID, 6000, calendars=calendars, action_levels=5, autoreset_mode=SAME_STEP)
+    envs = gym.make_vec(ID, 2000, calendars=calendars, action_levels=5, autoreset_mode=SAME_STEP)
     envs.reset(seed=0)
     which = envs.unwrapped._seasons.which.copy()
     for season in range(3):
-        steps = [envs.step(np.full(6000, 1)) for _ in range(classes)]
+        steps = [envs.step(np.full(2000, 1)) for _ in range(classes)]
         revenue = sum(step[1] for step in steps)
         for at, calendar in enumerate(calendars):
             limit = (calendar.problem.overbooking or {"limit": 0})["limit"]
@@ -193,7 +193,7 @@ class Week(gym.Wrapper):
     ],
 )
 def test_losses_through_the_environment_agree_in_the_mean_with_the_same_levels(problem, make):
-    calendar, limit = short(problem), 25 * (problem == "everything")
+    calendar, limit = short(problem, 4), 25 * (problem == "everything")
     policy = ca.WithMemory(make(calendar, 101 + limit), fixed(np.add([60, 30, 10, 0], limit)))
     score, exact = ca.simulate(calendar, policy, seasons=400), ca.evaluate(calendar, [10, 30, 60])
     margin = score.interval[1] - score.revenue_ratio

@@ -1,4 +1,4 @@
-"""Whole lessons in real Chromium. Each screen is saved in the test's temporary folder."""
+"""Whole lessons in real Chromium. With SCREENSHOTS set, each screen is saved in the test's own folder."""
 
 import csv
 import os
@@ -16,6 +16,8 @@ from playwright.sync_api import expect, sync_playwright
 PHONE, WALL = {"width": 390, "height": 664}, {"width": 1024, "height": 768}
 LAPTOP = {"width": 1280, "height": 720}
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+# The pages poll every one to five seconds. Here they need not wait so long.
+HURRY = "const real = setTimeout; setTimeout = (f, ms) => real(f, ms >= 1000 && ms <= 5000 ? 400 : ms)"
 MARKUP = "<img src=x>"
 expect.set_options(timeout=30_000)
 
@@ -37,6 +39,7 @@ def visit():
             """On a device of its own, or in a new tab `beside` another."""
             options = {"viewport": size, "reduced_motion": "reduce", "ignore_https_errors": True}
             page = (beside.context if beside else browser.new_context(**options)).new_page()
+            page.add_init_script(HURRY)
             page.on("pageerror", lambda error: errors.append(error))
             page.on("dialog", lambda dialog: dialog.accept())
             page.goto(url)
@@ -51,7 +54,8 @@ def see(tmp_path):
     def check(page, text):
         expect(page.get_by_text(text).first).to_be_visible()
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-        page.screenshot(path=tmp_path / f"{len(list(tmp_path.glob('*.png'))):02}.png")
+        if os.environ.get("SCREENSHOTS"):
+            page.screenshot(path=tmp_path / f"{len(list(tmp_path.glob('*.png'))):02}.png")
 
     return check
 
@@ -324,7 +328,7 @@ def test_homework_through_a_proxys_path_on_two_devices_with_a_restart(serve, pro
     teacher.get_by_label("Deadline").fill(later)
     press(teacher, "Change the deadline")
     see(teacher, re.compile("at 09:30"))
-    see(wall := visit(f"{url}/projector?game={code}", LAPTOP, beside=teacher), "Homework, due")
+    see(wall := visit(f"{url}/projector?game={code}", LAPTOP, beside=teacher), "Open your personal link")
 
     with httpx2.Client(base_url=server.url, trust_env=False) as http:
         soon = connect(http, server.secret)(server.secret, "PATCH", f"/{code}", deadline=time.time() + 2)

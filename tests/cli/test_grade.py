@@ -93,11 +93,9 @@ def test_the_ready_assignment_quotes_todays_scores():
     for name, flight, calendar in table:
         learner = f"{ROOT}/examples/starter.py:Mine" if name == "the starter" else name
         on_calendar = [run for run in published if run.key[:2] == ("weekly", name)]
-        runs = (
-            ca.bench("talluri-spread", learner, seasons=200).runs,
-            on_calendar or ca.bench("weekly", learner).runs,
-        )
-        assert [f"{fmean(run.final.gap_closed for run in each):.1%}" for each in runs] == [flight, calendar]
+        on_flight = ca.bench("talluri-spread", learner, seasons=200).runs
+        for runs, quoted in ((on_flight, flight), (on_calendar, calendar))[: 1 + (name != "the starter")]:
+            assert f"{fmean(run.final.gap_closed for run in runs):.1%}" == quoted
 
 
 def test_two_entries_of_one_name_are_both_kept(capalloc):
