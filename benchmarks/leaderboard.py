@@ -1,6 +1,6 @@
 """Make the tables of docs/leaderboard.md, and the README's figure, from the runs that the package carries.
 
-    python benchmarks/leaderboard.py [RESULTS]
+    python benchmarks/leaderboard.py [RESULTS] [--check]
 
 RESULTS holds results folders under the suites' names. Their learners' runs first replace the published ones.
 """
@@ -12,15 +12,14 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+from main_result import main_result, summary
+
 import capalloc_env as ca
 from capalloc_env._files.whole import write_whole
 from capalloc_env._harness.plan import SUITES, plan
 from capalloc_env._harness.published import PUBLISHED, pack
 from capalloc_env._harness.store import collect
 from capalloc_env._model.checks import count
-from capalloc_env._report.figures import canvas
-from capalloc_env._report.figures.charts import Charts
-from capalloc_env._report.figures.draw_chart import draw_chart
 from capalloc_env._report.statistics.comparison import compare_field
 from capalloc_env._report.statistics.entrants import Field
 from capalloc_env._report.tables import score_tables
@@ -29,8 +28,6 @@ from capalloc_env._report.wording import listed
 
 ROOT = Path(__file__).parents[1]
 SEEDS = 5
-PANELS = {"full": "Where the textbook's assumptions hold", "hard": "Where they fail"}
-FEATURED = ("sampled", "van-ryzin-mcgill", "ppo", "fitted-dp", "emsr-b")
 MOST_SCENARIOS_ACROSS = 7
 
 
@@ -69,20 +66,34 @@ def contents(suite, results):
 
 
 def by_scenario(table):
-    """In blocks narrow enough for a page, with the caption under the last."""
+    """In blocks narrow enough for a page."""
     columns = len(table.headers) - 1
     blocks = math.ceil(columns / MOST_SCENARIOS_ACROSS)
     for block in range(blocks):
         part = slice(1 + block * columns // blocks, 1 + (block + 1) * columns // blocks)
         headers, *rows = ([row[0], *row[part]] for row in (table.headers, *table.rows))
-        yield replace(table, headers=headers, rows=rows, caption=table.caption * (block == blocks - 1))
+        yield replace(table, headers=headers, rows=rows)
+
+
+def bare(table):
+    """The page explains the tables once."""
+    return as_markdown(replace(table, caption="")).decode().strip()
 
 
 def section(suite, field, comparison):
-    shown = [score_tables.leaderboard(comparison), *by_scenario(score_tables.scenarios(field, comparison))]
-    return "\n\n".join(
-        [contents(suite, field.results), *(as_markdown(each).decode().strip() for each in shown)]
+    overall, by_name = (
+        score_tables.leaderboard(comparison),
+        by_scenario(score_tables.scenarios(field, comparison)),
     )
+    notes = " ".join(comparison["notes"])
+    parts = [
+        contents(suite, field.results),
+        bare(overall),
+        notes,
+        "Loss on each scenario, in percent:",
+        *map(bare, by_name),
+    ]
+    return "\n\n".join(filter(None, parts))
 
 
 def compared(suite):
@@ -90,37 +101,34 @@ def compared(suite):
 
 
 def filled(page, suites):
-    for suite, (field, comparison) in suites.items():
-        if not (place := re.search(f"<!-- {suite}: .*?-->\n(.*?)<!-- end -->", page, re.DOTALL)):
-            raise ca.InputError(f"leaderboard.md has lost the comments around the tables of {suite}")
-        page = f"{page[: place.start(1)]}\n{section(suite, field, comparison)}\n\n{page[place.end(1) :]}"
+    parts = {"summary": bare(summary(suites))} | {
+        suite: section(suite, *each) for suite, each in suites.items()
+    }
+    for name, text in parts.items():
+        if not (place := re.search(f"<!-- {name}: .*?-->\n(.*?)<!-- end -->", page, re.DOTALL)):
+            raise ca.InputError(f"leaderboard.md has lost the comments around the tables of {name}")
+        page = f"{page[: place.start(1)]}\n{text}\n\n{page[place.end(1) :]}"
     return page
 
 
-def figure(suites):
-    """The same learners on each suite, and so the same numbers as in its table."""
-    panels = []
-    with canvas.styled(labels := canvas.Labels(FEATURED)):
-        for suite, title in PANELS.items():
-            chart = Charts(*suites[suite], labels, FEATURED).learning()
-            panels.append(chart.panels[0]._replace(title=title))
-        drawn = draw_chart(replace(chart, panels=panels), labels).figure
-        return canvas.as_png(canvas.as_image(drawn), drawn.dpi)
-
-
-def publish(docs):
+def publish(docs, check=False):
     suites, page = {suite: compared(suite) for suite in PUBLISHED}, docs / "leaderboard.md"
-    write_whole(page, filled(page.read_text("utf-8"), suites).encode())
-    write_whole(picture := docs / "images/main-result.png", figure(suites))
+    text = filled(page.read_text("utf-8"), suites)
+    if check:
+        sys.exit(None if text == page.read_text("utf-8") else f"{page} is stale. Run `make leaderboard`")
+    write_whole(page, text.encode())
+    write_whole(picture := docs / "images/main-result.png", main_result(suites))
     print(f"Wrote {page} and {picture}")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("results", type=Path, nargs="?")
+    parser.add_argument("--check", action="store_true", help="Only say whether the page is up to date.")
+    options = parser.parse_args()
     try:
-        if folder := parser.parse_args().results:
-            take_in(folder, ROOT / "capalloc_env/_harness/published")
-        publish(ROOT / "docs")
+        if options.results:
+            take_in(options.results, ROOT / "capalloc_env/_harness/published")
+        publish(ROOT / "docs", options.check)
     except ca.InputError as error:
         sys.exit(f"Error: {error}")
