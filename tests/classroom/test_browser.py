@@ -28,24 +28,30 @@ def program(*names):
     return found or (pytest.fail if os.environ.get("CI") else pytest.skip)(f"there is no {names[0]} on PATH")
 
 
-@pytest.fixture
-def visit():
+@pytest.fixture(scope="module")
+def browser():
     path = program("chromium", "chromium-browser")
-    errors = []
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
 
-        def open_page(url, size, beside=None):
-            """On a device of its own, or in a new tab `beside` another."""
-            options = {"viewport": size, "reduced_motion": "reduce", "ignore_https_errors": True}
-            page = (beside.context if beside else browser.new_context(**options)).new_page()
-            page.add_init_script(HURRY)
-            page.on("pageerror", lambda error: errors.append(error))
-            page.on("dialog", lambda dialog: dialog.accept())
-            page.goto(url)
-            return page
 
-        yield open_page
+@pytest.fixture
+def visit(browser):
+    errors = []
+
+    def open_page(url, size, beside=None):
+        """On a device of its own, or in a new tab `beside` another."""
+        options = {"viewport": size, "reduced_motion": "reduce", "ignore_https_errors": True}
+        page = (beside.context if beside else browser.new_context(**options)).new_page()
+        page.add_init_script(HURRY)
+        page.on("pageerror", lambda error: errors.append(error))
+        page.on("dialog", lambda dialog: dialog.accept())
+        page.goto(url)
+        return page
+
+    yield open_page
+    for context in browser.contexts:
+        context.close()
     assert not errors
 
 

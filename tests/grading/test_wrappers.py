@@ -17,6 +17,13 @@ pytestmark = pytest.mark.filterwarnings("error", "ignore:.*use of fork:Deprecati
 DISCRETE, BOX = "capalloc_env:CapacityAllocation-v0", "capalloc_env:CapacityAllocationContinuous-v0"
 
 
+@pytest.fixture
+def briefly(monkeypatch):
+    """For wrappers that act alike at every step. Those that change the game get the whole check."""
+    monkeypatch.setattr("capalloc_env._grading.wrappers._RANDOM_STEPS", 400)
+    monkeypatch.setattr("capalloc_env._grading.wrappers._POLICY_STEPS", 200)
+
+
 def optimum(observations):
     return np.array([73, 42, 17, 0])[observations[:, :-1].argmax(axis=1)]
 
@@ -172,6 +179,7 @@ def test_a_wrapper_that_changes_the_game_is_named_at_any_depth(cause):
 
 
 @pytest.mark.parametrize("name", HARMLESS)
+@pytest.mark.usefixtures("briefly")
 def test_a_harmless_wrapper_changes_no_grade(name):
     assert ratio(HARMLESS[name](make())) == pytest.approx(1, abs=1e-12)
 
@@ -198,6 +206,7 @@ def played(env, act, seasons):
     ],
     ids=["frames", "sticky", "cut short", "flip"],
 )
+@pytest.mark.usefixtures("briefly")
 def test_simulate_agrees_with_plain_play_through_any_wrapper(wrap, problem):
     def act(seen):
         return (seen.reshape(len(seen), -1)[:, seen.shape[-1] - 1] * 60).round().astype(int)
@@ -265,6 +274,7 @@ def centred(env, kinds=wrappers):
         (lambda: gym.make_vec(DISCRETE, 2, "async", wrappers=[centred]), lambda seen: (seen + 1) / 2),
     ],
 )
+@pytest.mark.usefixtures("briefly")
 def test_a_function_of_one_observation_is_applied(make_env, restore):
     def act(seen):
         return (seen[:, -1] * 100).round() // 2 + seen[:, :-1].argmax(axis=1)
@@ -274,6 +284,7 @@ def test_a_function_of_one_observation_is_applied(make_env, restore):
     env.close()
 
 
+@pytest.mark.usefixtures("briefly")
 def test_a_function_of_one_action_is_applied():
     def always(action):
         return lambda observations: np.full(len(observations), action)
@@ -318,6 +329,7 @@ def test_a_subclass_or_a_patched_method_is_a_wrapper_too():
         ("capalloc_env:CapacityAllocationRequests-v0", {"periods": 1500}),
     ],
 )
+@pytest.mark.usefixtures("briefly")
 def test_wrappers_on_the_other_markets(name, switches):
     def ones(observations):
         return np.ones(len(observations))
@@ -365,6 +377,7 @@ def locked(env):
         ),
     ],
 )
+@pytest.mark.usefixtures("briefly")
 def test_each_environment_of_a_vector_is_looked_at_and_plays_on_undisturbed(kind, last, cause):
     graded, untouched = (vector_of(kind, [make, last]) for _ in range(2))
     for envs in (graded, untouched):
@@ -406,6 +419,7 @@ class Above(VectorWrapper):
         *(lambda mode=mode: SyncVectorEnv([make] * 3, autoreset_mode=mode) for mode in AutoresetMode),
     ],
 )
+@pytest.mark.usefixtures("briefly")
 def test_wrappers_above_a_gymnasium_vector(make_vector):
     envs = Above(inner := make_vector())
     assert ratio(envs) == pytest.approx(1)
@@ -416,6 +430,7 @@ def test_wrappers_above_a_gymnasium_vector(make_vector):
 
 
 @pytest.mark.parametrize("kind", ["native", "Dummy", "Subproc"])
+@pytest.mark.usefixtures("briefly")
 def test_wrappers_above_a_stable_baselines3_vector(kind, tmp_path):
     from stable_baselines3.common import vec_env
 

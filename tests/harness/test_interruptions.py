@@ -38,10 +38,9 @@ def finish(process, code=0):
     return out, err
 
 
-def assert_equals_an_unbroken_run(start, home):
-    finish(start(*HELD, "--jobs", 1, "--out", "unbroken", cwd=home))
-    resumed, unbroken = (scores(ca.load_results(home / name)) for name in ("out", "unbroken"))
-    assert resumed == unbroken
+def assert_equals_an_unbroken_run(home):
+    resumed = scores(ca.load_results(home / "out"))
+    assert resumed == scores(ca.bench("small-cabin", f"{home}/own.py:Held", seasons=5, seeds=5))
     assert len(resumed) == 5
 
 
@@ -75,7 +74,7 @@ def test_a_stopped_command_resumes(start, home, jobs, stop, code):
     (home / "hold").unlink()
     finish(start(*HELD, "--jobs", 1, "--out", "out", cwd=home))
     assert all(run in ca.load_results(home / "out").runs for run in finished)
-    assert_equals_an_unbroken_run(start, home)
+    assert_equals_an_unbroken_run(home)
 
 
 def test_the_run_of_a_killed_worker_is_done_again(start, home):
@@ -84,7 +83,7 @@ def test_the_run_of_a_killed_worker_is_done_again(start, home):
     os.kill(held_worker(home), signal.SIGKILL)
     (home / "hold").unlink()
     finish(command)
-    assert_equals_an_unbroken_run(start, home)
+    assert_equals_an_unbroken_run(home)
 
 
 def test_a_learner_that_kills_its_worker_fails_alone(start, home):
@@ -129,4 +128,4 @@ def test_a_dask_cluster_gives_the_same_scores_without_the_users_files_and_outliv
     os.kill(held_worker(home), signal.SIGKILL)
     (home / "hold").unlink()
     finish(command)
-    assert_equals_an_unbroken_run(start, home)
+    assert_equals_an_unbroken_run(home)
