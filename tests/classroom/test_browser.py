@@ -210,8 +210,9 @@ def test_a_lesson_of_two_rounds_one_with_overbooking_a_reconnect_and_a_restart(s
     see(wall, "overbook")
     for name in "QMBY":
         expect(keys.get_by_role("button", name=f"Sell to {name}")).to_be_visible()
-        if name != "Y":
-            keys.get_by_label("Overbook by").check()
+        # At the last class, or with no seat left, there is nothing to protect.
+        for choice in keys.get_by_role("radio", name="Overbook by").all():
+            choice.check()
         keys.locator("#protect").focus()
         see(keys, "Overbooked by")
         type_and_enter(keys, f"Sell to {name}", "25")

@@ -48,12 +48,15 @@ def captions(scene: Scene, heading: str) -> list[tuple[str, str]]:
     room = seats if scene.left >= 0 else f"overbooked by {-scene.left:,.10g}"
     decision = _DECISIONS[type(control)](scene) if gone else "Nothing is sold yet"
     last = scene.moves[-1][1] if gone == control.steps else {}
-    gate = f"At the gate: no-shows {last['no_shows']}, denied {last['denied']}" if "denied" in last else ""
+    losses = [f"cancelled {len(scene.sales) - len(scene.held)}"] * (cabin.refund is not None)
+    if "denied" in last:
+        cost = last["denied"] * cabin.denied_cost
+        losses += [f"no-shows {last['no_shows']}", f"denied {last['denied']}, at a cost of {cost:,.0f}"]
     return [
         *[(heading[:1].upper() + heading[1:], "")] * bool(heading),
         (step + news, room),
         (decision, f"revenue {scene.revenue:,.0f}"),
-        *[(gate, "")] * (cabin.limit is not None),
+        *[(", ".join(losses).capitalize(), "")] * (cabin.limit is not None or cabin.refund is not None),
     ]
 
 
@@ -114,7 +117,13 @@ def _draw_curve(area: Pixels, scene: Scene) -> dict[int, str]:
             is_open = classes < scene.moves[x * control.steps // width][0]
             strip[is_open, x] = palette[classes[is_open]]
     middle, bands = (floor - _LINE) // 2, len(area) - (_BANDS + _LINE) // 2
-    return {0: f"{control.seats:,}", middle: "booked", floor - _LINE: "0", bands: "open"}
+    full = floor - floor * control.cabin.points // control.seats
+    return {
+        full: f"{control.cabin.points:,}",
+        max(middle, full + _LINE): "booked",
+        floor - _LINE: "0",
+        bands: "open",
+    }
 
 
 def _draw_key(pen: ImageDraw.ImageDraw, scene: Scene, y: int) -> None:
