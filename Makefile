@@ -25,6 +25,7 @@ lint: setup
 
 # A warning, such as a broken link, fails the build. Only a fresh one repeats every warning.
 docs: setup
+	rm -rf build/docs
 	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/docs
 	@echo "Open build/docs/index.html"
 

@@ -90,7 +90,7 @@ def section(suite, field, comparison):
         contents(suite, field.results),
         bare(overall),
         notes,
-        "Loss on each scenario, in percent:",
+        "Loss on each scenario, in percent, as the interquartile mean of the seeds:",
         *map(bare, by_name),
     ]
     return "\n\n".join(filter(None, parts))

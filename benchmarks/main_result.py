@@ -23,11 +23,19 @@ PANELS = {
     "choice": ("c. Logit choice, cancellations", ["fitted-dp"]),
 }
 NOTES = {"sampled": "the paper's policy", "ppo": "RL", "ppo-anytime": "RL"}
+TICKS = {
+    "van-ryzin-mcgill-tracking": "van-ryzin-mcgill-\ntracking",
+    "ppo-pretrained": "ppo-pretrained (RL,\ntrained beforehand)",
+    "ppo-anytime": "ppo-anytime (RL)",
+}
 HOTEL = "city-hotel"
 BARS = {
     "Learns nothing": ("#777777", ["accept-all"]),
     "Takes all nights to be alike": ("#e69f00", ["sampled", "van-ryzin-mcgill", "fitted-dp", "ppo-anytime"]),
-    "Built for demand that changes": ("#0072b2", ["ppo-pretrained", "forecast-dp"]),
+    "Built for demand that changes": (
+        "#0072b2",
+        ["van-ryzin-mcgill-tracking", "ppo-pretrained", "forecast-dp"],
+    ),
 }
 
 
@@ -42,15 +50,17 @@ def of_kind(field, rows, kind):
 
 
 def best(rows):
-    """By the loss at the end. Those that the tables show alike are parted by regret."""
-    return min(rows, key=lambda row: (max(1 - row["revenue_ratio"], 1e-5), row["regret_rank"]), default=None)
+    return max(rows, key=lambda row: row["revenue_ratio"], default=None)
 
 
 def summary(suites):
     def cell(suite, kind):
         field, comparison = suites[suite]
         row = best(of_kind(field, comparison["leaderboard"], kind))
-        return Cell(f"{lost(1 - row['revenue_ratio'])}%", row["learner"]) if row else Cell("–")
+        if row is None:
+            return Cell("–")
+        losses = f"{lost(1 - row['revenue_ratio'])}%; {lost(row['mean_loss'])}%"
+        return Cell(losses, row["learner"] + ", trained beforehand" * row["pretrained"])
 
     rows = [[Cell(suite), *(cell(suite, kind) for kind in KINDS)] for suite in suites]
     return Table("", [*map(Cell, ["Suite", *KINDS])], rows, words=1 + len(KINDS))
@@ -71,10 +81,16 @@ def draw_hotel(figure, field, comparison):
         {row["learner"]: 1 - row["revenue_ratio"] for row in rows},
         figure.axes[-1].get_position(),
     )
-    axes = figure.add_axes((0.67, beside.y0, 0.29, beside.height))
+    axes = figure.add_axes((0.68, beside.y0, 0.28, beside.height))
     for label, (colour, names) in BARS.items():
         names = sorted(names, key=losses.get, reverse=True)
-        bars = axes.barh(names, [losses[name] for name in names], 0.6, color=colour, label=label)
+        bars = axes.barh(
+            [TICKS.get(name, name) for name in names],
+            [losses[name] for name in names],
+            0.6,
+            color=colour,
+            label=label,
+        )
         axes.bar_label(bars, [f"{losses[name]:.1%}" for name in names], padding=2, size=canvas.SMALL)
     axes.margins(x=0.2)
     axes.invert_yaxis()
