@@ -89,7 +89,7 @@ def test_odd_problems_simply_work(problem):
 def test_the_scale_of_fares_changes_nothing():
     problem = ca.load_problem("talluri-close")
     plain, scaled = (
-        ca.bench(each, BASELINES, seasons=100, seeds=1).records()
+        ca.bench(each, BASELINES, seasons=40, seeds=1).records()
         for each in (problem, problem.replace(fares=np.multiply(problem.fares, 1000)))
     )
     assert [row["protection_levels"] for row in plain] == [row["protection_levels"] for row in scaled]

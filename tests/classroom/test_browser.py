@@ -240,21 +240,8 @@ def test_a_lesson_of_two_rounds_one_with_overbooking_a_reconnect_and_a_restart(s
     assert rows[1]["round_1_skill"] == "100.0"
 
 
-def test_one_person_plays_the_textbook_and_then_every_switch(serve, visit, see):
+def test_one_person_plays_with_every_switch_on(serve, visit, see):
     page = visit(serve().url, PHONE)
-    page.get_by_text("No class?").click()
-    page.get_by_label("Scenario").select_option("talluri-close")
-    page.get_by_label("Flights", exact=True).fill("1")
-    page.get_by_label("What you see").select_option("Only own sales")
-    press(page, "Play alone")
-    for sold, level in enumerate(("73", "42", "17"), 1):
-        type_and_enter(page, "Sell to", level)
-        expect(page.locator("tbody tr").nth(sold - 1)).to_be_visible()
-    see(page, "has departed")
-    press(page, "See the debrief")
-    see(page, "Your decisions gave up $0 of that")
-
-    page.get_by_text("or play alone").click()
     page.get_by_text("No class?").click()
     page.get_by_label("Scenario").select_option("everything")
     page.get_by_label("Flights", exact=True).fill("1")

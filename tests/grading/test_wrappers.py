@@ -17,13 +17,6 @@ pytestmark = pytest.mark.filterwarnings("error", "ignore:.*use of fork:Deprecati
 DISCRETE, BOX = "capalloc_env:CapacityAllocation-v0", "capalloc_env:CapacityAllocationContinuous-v0"
 
 
-@pytest.fixture
-def briefly(monkeypatch):
-    """For wrappers that act alike at every step. Those that change the game get the whole check."""
-    monkeypatch.setattr("capalloc_env._grading.wrappers._RANDOM_STEPS", 400)
-    monkeypatch.setattr("capalloc_env._grading.wrappers._POLICY_STEPS", 200)
-
-
 def optimum(observations):
     return np.array([73, 42, 17, 0])[observations[:, :-1].argmax(axis=1)]
 
@@ -172,14 +165,15 @@ HARMLESS = {
 
 
 @pytest.mark.parametrize("cause", HARMFUL)
-def test_a_wrapper_that_changes_the_game_is_named_at_any_depth(cause):
+def test_a_wrapper_that_changes_the_game_is_named_at_any_depth(cause, monkeypatch):
+    if cause.startswith(("OneAction", "OnTheBestPath", "OneState", "Seldom", "StickyAction")):
+        monkeypatch.undo()  # A rare change needs the whole check.
     env = Own(wrappers.RecordEpisodeStatistics(HARMFUL[cause](Own(make()))))
     with pytest.raises(ca.InputError, match=f"^(Own or )?{cause.replace(' ', '( or Own)? ', 1)}"):
         ca.tabulate(env, optimum)
 
 
 @pytest.mark.parametrize("name", HARMLESS)
-@pytest.mark.usefixtures("briefly")
 def test_a_harmless_wrapper_changes_no_grade(name):
     assert ratio(HARMLESS[name](make())) == pytest.approx(1, abs=1e-12)
 
@@ -206,7 +200,6 @@ def played(env, act, seasons):
     ],
     ids=["frames", "sticky", "cut short", "flip"],
 )
-@pytest.mark.usefixtures("briefly")
 def test_simulate_agrees_with_plain_play_through_any_wrapper(wrap, problem):
     def act(seen):
         return (seen.reshape(len(seen), -1)[:, seen.shape[-1] - 1] * 60).round().astype(int)
@@ -274,7 +267,6 @@ def centred(env, kinds=wrappers):
         (lambda: gym.make_vec(DISCRETE, 2, "async", wrappers=[centred]), lambda seen: (seen + 1) / 2),
     ],
 )
-@pytest.mark.usefixtures("briefly")
 def test_a_function_of_one_observation_is_applied(make_env, restore):
     def act(seen):
         return (seen[:, -1] * 100).round() // 2 + seen[:, :-1].argmax(axis=1)
@@ -284,7 +276,6 @@ def test_a_function_of_one_observation_is_applied(make_env, restore):
     env.close()
 
 
-@pytest.mark.usefixtures("briefly")
 def test_a_function_of_one_action_is_applied():
     def always(action):
         return lambda observations: np.full(len(observations), action)
@@ -329,7 +320,6 @@ def test_a_subclass_or_a_patched_method_is_a_wrapper_too():
         ("capalloc_env:CapacityAllocationRequests-v0", {"periods": 1500}),
     ],
 )
-@pytest.mark.usefixtures("briefly")
 def test_wrappers_on_the_other_markets(name, switches):
     def ones(observations):
         return np.ones(len(observations))
@@ -377,7 +367,6 @@ def locked(env):
         ),
     ],
 )
-@pytest.mark.usefixtures("briefly")
 def test_each_environment_of_a_vector_is_looked_at_and_plays_on_undisturbed(kind, last, cause):
     graded, untouched = (vector_of(kind, [make, last]) for _ in range(2))
     for envs in (graded, untouched):
@@ -419,7 +408,6 @@ class Above(VectorWrapper):
         *(lambda mode=mode: SyncVectorEnv([make] * 3, autoreset_mode=mode) for mode in AutoresetMode),
     ],
 )
-@pytest.mark.usefixtures("briefly")
 def test_wrappers_above_a_gymnasium_vector(make_vector):
     envs = Above(inner := make_vector())
     assert ratio(envs) == pytest.approx(1)
@@ -430,7 +418,6 @@ def test_wrappers_above_a_gymnasium_vector(make_vector):
 
 
 @pytest.mark.parametrize("kind", ["native", "Dummy", "Subproc"])
-@pytest.mark.usefixtures("briefly")
 def test_wrappers_above_a_stable_baselines3_vector(kind, tmp_path):
     from stable_baselines3.common import vec_env
 

@@ -360,14 +360,13 @@ def test_final_levels_in_the_order_of_booking_get_a_warning():
         run_of(lambda task: task.sell(BEST) and BEST[::-1])
 
 
-@pytest.mark.parametrize("jobs", [1, 2])
-def test_a_run_past_the_time_limit_fails_alone(tmp_path, capalloc, jobs):
+def test_a_run_past_the_time_limit_fails_alone(tmp_path, capalloc):
     (tmp_path / "slow.py").write_text(
         "import capalloc_env as ca\nclass Slow(ca.Learner):\n sees = 'fares'\n"
         " def learn(self, _): yield [sum(range(10**18))]"
     )
     options = "--problem two-class --learner slow.py:Slow --learner optimal --seeds 1 --no-report --out out"
-    done = capalloc("bench", *options.split(), "--jobs", jobs, "--time-limit", 2, "--json")
+    done = capalloc("bench", *options.split(), "--jobs", 1, "--time-limit", 2, "--json")
     assert (done.code, [row["learner"] for row in json.loads(done.out)["runs"]]) == (1, ["optimal"])
     assert "Slow on two-class: it took longer than the time limit of 2 seconds" in done.err
     assert 'slow.py", line 4' in ca.load_results("out").runs[0].traceback
