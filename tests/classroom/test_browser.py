@@ -261,7 +261,8 @@ def test_one_person_plays_with_every_switch_on(serve, visit, see):
 def test_two_students_share_a_browser_and_a_name(serve, visit, see, connect):
     server = serve()
     with httpx2.Client(base_url=server.url, trust_env=False) as http:
-        link = connect(http, server.secret).open().read()["link"]
+        (room := connect(http, server.secret).open()).play([0, 0])
+        link = room.read()["link"]
     first = visit(link, PHONE)
     first.get_by_label("Nickname").fill("One")
     first.get_by_label("student number").fill("Jo Park")
@@ -279,7 +280,11 @@ def test_two_students_share_a_browser_and_a_name(serve, visit, see, connect):
     press(second, "Not you?")
     press(second, "Carry on as One")
     see(second, "has departed")
-    see(visit(f"{link.replace('/?', '/teacher?')}#{server.secret}", LAPTOP), "same name as Two")
+    teacher = visit(f"{link.replace('/?', '/teacher?')}#{server.secret}", LAPTOP)
+    see(teacher, "same name as Two")
+    press(teacher, "End the round")
+    see(first, "You are number 2 of 2, by flights finished, then skill")
+    see(teacher, "Standings, by flights finished, then skill")
 
 
 def test_homework_through_a_proxys_path_on_two_devices_with_a_restart(serve, proxy, visit, see, connect):

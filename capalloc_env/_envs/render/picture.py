@@ -155,7 +155,7 @@ def _font() -> Any:
     """Matplotlib's, which has more alphabets than Pillow's own. Finding it does not load matplotlib."""
     spec = find_spec("matplotlib")
     path = Path((spec and spec.origin) or "").parent / "mpl-data/fonts/ttf/DejaVuSans.ttf"
-    return ImageFont.truetype(path, _TYPE) if path.exists() else ImageFont.load_default(_TYPE)
+    return ImageFont.truetype(str(path), _TYPE) if path.exists() else ImageFont.load_default(_TYPE)
 
 
 _VIEWS = {Protecting: _draw_cabin, Opening: _draw_curve}
