@@ -12,6 +12,9 @@ from gymnasium.vector import SyncVectorEnv, VectorEnv
 
 from .layers import MOVES, all_layers, in_each_member, is_base, is_recorder, is_remote, stack_of
 
+# A Stable-Baselines3 wrapper's list of its class's members, and what made a vector's: once a generator.
+_SHARED = {"class_attributes", "env_fns"}
+
 
 def copy_of(env: Any) -> Any:
     """As `copy.deepcopy`, but it spends no task's budget, and records no video, data set or monitor file."""
@@ -30,11 +33,11 @@ def copy_of(env: Any) -> Any:
             kept.append(layer)
         if is_base(layer):
             twins[id(layer._seasons)] = layer._own_seasons()
-        # Stable-Baselines3's: a monitor's file, and a wrapper's list of its own class's members.
+        # The file of Stable-Baselines3's monitor.
         if "results_writer" in own:
             twins[id(own["results_writer"])] = None
-        if "class_attributes" in own:
-            twins[id(own["class_attributes"])] = own["class_attributes"]
+        for name in own.keys() & _SHARED:
+            twins[id(own[name])] = own[name]
     # Layer by layer, since `VecNormalize` leaves its environment out of its own copies.
     for layer in kept:
         vars(twin := twins[id(layer)]).update(copy.deepcopy(vars(layer), twins))
