@@ -42,7 +42,7 @@ BARS = {
 def of_kind(field, rows, kind):
     kinds = {"sales": CLASSICAL, "demand": DEMAND, "distributions": TOLD}
     found = {
-        each.name: RL if ".agents" in each.runs[0].source else kinds.get(each.runs[0].sees)
+        each.name: RL if each.is_agent else kinds.get(each.runs[0].sees)
         for each in field.entrants
         if not each.is_yardstick
     }

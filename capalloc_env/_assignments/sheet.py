@@ -5,9 +5,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from .._calendars.calendar import Calendar
 from .._harness.plan import plan
-from .._learning.learner import Learner
 from .._learning.task import VIEWS
 from .._model.checks import InputError, unknown
 from .attempt import Outcome, Terms
@@ -21,21 +19,13 @@ _LONGEST_MESSAGE = 600
 def terms_of(
     problems: list[str], seasons: int | None, seeds: int | range, time_limit: float, sees: str
 ) -> dict[str, Terms]:
-    """By problem. Whatever a learner's own default, all get one budget."""
+    """By problem. Whatever a learner's own default, all get the budget that `accept-all` would."""
     if sees not in VIEWS:
         raise InputError(unknown("choice of --sees", sees, VIEWS))
     jobs = plan(problems, "accept-all", "quick", seasons, seeds)
     listed = list(dict.fromkeys(job.seed for job in jobs))
     return {
-        job.problem_name: Terms(
-            job.problem.to_dict(),
-            job.identity["budget"]
-            if isinstance(job.problem, Calendar)
-            else seasons or Learner.default_seasons,
-            listed,
-            time_limit,
-            sees,
-        )
+        job.problem_name: Terms(job.problem.to_dict(), job.identity["budget"], listed, time_limit, sees)
         for job in jobs
         if job.seed == listed[0]
     }

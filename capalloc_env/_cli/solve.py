@@ -1,6 +1,5 @@
 """`capalloc solve`."""
 
-from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
@@ -19,7 +18,17 @@ from .._report.tables import policy_tables
 from .._theory.textbook_emsr import textbook_emsr
 from ..harness import Run, bench
 from .solve_calendar import show_calendar
-from .terminal import JsonFlag, ProblemArgument, amount, say, say_json, say_paragraph, say_table, tell
+from .terminal import (
+    JsonFlag,
+    ProblemArgument,
+    amount,
+    named_amounts,
+    say,
+    say_json,
+    say_paragraph,
+    say_table,
+    tell,
+)
 
 _HEURISTICS = ("emsr-b", "emsr-a", "ball-queyranne", "accept-all")
 _HEURISTICS_BEYOND_THE_TEXTBOOK = ("emsr-b-adjusted", "textbook", "emsr-b", "accept-all")
@@ -60,7 +69,7 @@ def solve(
         return
     say(f"{problem}: capacity {amount(loaded.capacity)}. {loaded.description}".rstrip())
     if not is_textbook:
-        say_paragraph(f"{wording.market(loaded)} Fares: {_by_class(loaded, loaded.fares)}.")
+        say_paragraph(f"{wording.market(loaded)} Fares: {named_amounts(loaded.names, loaded.fares)}.")
     say()
     _say_scores(best, runs)
     say()
@@ -126,15 +135,11 @@ def _say_levels(problem: Problem, best: Solution, runs: list[Run]) -> None:
         say_paragraph(_WHY_FORMULAS_DIFFER)
 
 
-def _by_class(problem: Problem, amounts: Sequence[float]) -> str:
-    return ", ".join(f"{name} = {amount(each)}" for name, each in zip(problem.names, amounts, strict=True))
-
-
 def _say_decisions(problem: Problem, best: Solution, behaviours: Behaviours | None) -> None:
     if best.booking_limits is None:
         say("No fixed protection levels describe the optimum. --json gives all of it, and --plot draws it.")
     else:
-        say(f"The optimal booking limits are {_by_class(problem, best.booking_limits)}.")
+        say(f"The optimal booking limits are {named_amounts(problem.names, best.booking_limits)}.")
     if behaviours and behaviours.steps:
         sheets = [policy_tables.decisions(behaviours, at) for at in range(len(behaviours.conditions))]
         _say_sheets(sheets, _everyone(behaviours))

@@ -12,7 +12,7 @@ from .._envs.calendar.codec import weekdays_of
 from .._grading.calendar_solution import CalendarSolution, solve_calendar
 from .._model.checks import InputError, count
 from .._report import wording
-from .terminal import amount, say, say_json, say_paragraph, say_table, tell
+from .terminal import amount, named_amounts, say, say_json, say_paragraph, say_table, tell
 
 _PARTS = 13
 
@@ -27,9 +27,7 @@ def show_calendar(calendar: Calendar, name: str, plot: Path | None, as_json: boo
     problem, pooled = calendar.problem, solution.pooled.protection_levels
     seasons = count(len(calendar), "season")
     say(f"{name}: {seasons}, capacity {amount(problem.capacity)}. {problem.description}".rstrip())
-    fares = ", ".join(
-        f"{each} = {amount(fare)}" for each, fare in zip(problem.names, problem.fares, strict=True)
-    )
+    fares = named_amounts(problem.names, problem.fares)
     say_paragraph(
         f"{wording.market(problem)} Fares: {fares}. {wording.HINDSIGHT * calendar.is_replay}".strip()
     )

@@ -77,6 +77,10 @@ def amount(number: float) -> str:
     return f"{number:,.10g}"
 
 
+def named_amounts(names: Sequence[str], amounts: Sequence[float]) -> str:
+    return ", ".join(f"{name} = {amount(each)}" for name, each in zip(names, amounts, strict=True))
+
+
 @contextmanager
 def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
     """Gives a function to call with how many of `what` are done, and their total."""

@@ -31,7 +31,7 @@ from .scorers import CalendarScorer, ProblemScorer, Scorer
 _ONE_RUN_AT_A_TIME = threading.RLock()
 PAST_BUDGET, SHARED = "its last policy is that of its last checkpoint", "it changes and reads"
 _SHARING = (
-    "{}, which all runs in a process share. If it learns from that, later seeds get "
+    SHARED + " {}, which all runs in a process share. If it learns from that, later seeds get "
     "earlier ones' seasons for free. Keep what it learns in variables of learn()"
 )
 UNPAID = (
@@ -76,9 +76,7 @@ def run_job(job: Job) -> Run:
     shared = ", ".join(sorted(name for name in before if before[name] != after.get(name)))
     return replace(
         run,
-        warnings=run.warnings
-        + [UNPAID] * run._unpaid
-        + [f"{SHARED} {_SHARING.format(shared)}"] * bool(shared),
+        warnings=run.warnings + [UNPAID] * run._unpaid + [_SHARING.format(shared)] * bool(shared),
     )
 
 

@@ -37,9 +37,9 @@ class Enrolment:
                 raise RefusedError(409, "your name is the one on the class list")
             self._database.update_student(student, name=name)
 
-    def add_list(self, lesson: Lesson, entries: list[Entry]) -> None:
-        """Those who are on the list already keep their links. Nicknames give no hint of the list's order."""
-        newcomers, taken = not_yet_listed(lesson, entries), _taken(lesson)
+    def add_list(self, lesson: Lesson, newcomers: list[Entry]) -> None:
+        """They are those that `not_yet_listed` gave. Nicknames give no hint of the list's order."""
+        taken = _taken(lesson)
         pilots = (f"Pilot {number}" for number in range(100, 1000 + len(taken)))
         nicknames = random.SystemRandom().sample(
             [each for each in pilots if names.outline(each) not in taken], len(newcomers)

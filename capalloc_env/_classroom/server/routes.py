@@ -154,9 +154,9 @@ class Routes:
         self._require_teacher(key)
         entries, headings, doubts = await asyncio.to_thread(read_class_list, await request.body())
         lesson = self._lessons.lesson(code)
-        newcomers = set(not_yet_listed(lesson, entries))
+        newcomers = not_yet_listed(lesson, entries)
         if not preview:
-            self._lessons.enrolment.add_list(lesson, entries)
+            self._lessons.enrolment.add_list(lesson, newcomers)
         students = [entry._asdict() | {"new": entry in newcomers} for entry in entries]
         return JSONResponse({"students": students, "headings": headings, "doubts": doubts})
 

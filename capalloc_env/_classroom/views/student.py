@@ -19,11 +19,9 @@ Json = dict[str, Any]
 
 def version(lesson: Lesson, student: Student, round_: Round) -> str:
     """Changes whenever `student_view` does, but for the seconds that tick away."""
-    rest = (lesson.name, lesson.deadline, len(lesson.rounds), round_.position, round_.clock)
-    who = (student.id, student.name)
-    return (
-        f"{round_.status}-{len(round_.playthrough(student).moves)}-{zlib.crc32(repr((rest, who)).encode()):x}"
-    )
+    stage = (lesson.name, lesson.deadline, len(lesson.rounds), round_.position, round_.clock)
+    checksum = zlib.crc32(repr((stage, (student.id, student.name))).encode())
+    return f"{round_.status}-{len(round_.playthrough(student).moves)}-{checksum:x}"
 
 
 def student_view(lesson: Lesson, student: Student, round_: Round) -> Json:

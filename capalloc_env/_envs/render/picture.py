@@ -47,11 +47,10 @@ def captions(scene: Scene, heading: str) -> list[tuple[str, str]]:
     seats = f"{scene.left:,.10g} of {cabin.capacity:,.10g}{' seats' * (cabin.unit == 1)} left"
     room = seats if scene.left >= 0 else f"overbooked by {-scene.left:,.10g}"
     decision = _DECISIONS[type(control)](scene) if gone else "Nothing is sold yet"
-    last = scene.moves[-1][1] if gone == control.steps else {}
-    losses = [f"cancelled {len(scene.sales) - len(scene.held)}"] * (cabin.refund is not None)
-    if "denied" in last:
-        cost = last["denied"] * cabin.denied_cost
-        losses += [f"no-shows {last['no_shows']}", f"denied {last['denied']}, at a cost of {cost:,.0f}"]
+    losses = [f"cancelled {scene.cancelled}"] * (cabin.refund is not None)
+    if scene.at_the_gate:
+        no_shows, denied = scene.at_the_gate
+        losses += [f"no-shows {no_shows}", f"denied {denied}, at a cost of {denied * cabin.denied_cost:,.0f}"]
     return [
         *[(heading[:1].upper() + heading[1:], "")] * bool(heading),
         (step + news, room),

@@ -44,6 +44,16 @@ class Scene(NamedTuple):
     def revenue(self) -> float:
         return float(sum(info["revenue"] for _, info in self.moves))
 
+    @property
+    def cancelled(self) -> int:
+        return len(self.sales) - len(self.held)
+
+    @property
+    def at_the_gate(self) -> tuple[int, int] | None:
+        """The no-shows and those denied, once a flight that may be overbooked has departed."""
+        last = self.moves[-1][1] if len(self.moves) == self.control.steps else {}
+        return (last["no_shows"], last["denied"]) if "denied" in last else None
+
     def sold(self, k: int) -> float:
         return self.control.cabin.to_units(sum(points for owner, points in self.sales if owner == k))[0]
 

@@ -11,7 +11,7 @@ _BLOCKS = "▁▂▃▄▅▆▇█"
 
 
 def as_text(scene: Scene) -> str:
-    control, cabin, gone = scene.control, scene.control.cabin, len(scene.moves)
+    control, cabin = scene.control, scene.control.cabin
     cells = min(control.seats, _BAR_WIDTH)
     bar = "".join("." if k is None else _SYMBOLS[k % len(_SYMBOLS)] for k in scene.owners(cells))
     if control.limit:
@@ -28,9 +28,9 @@ def as_text(scene: Scene) -> str:
         line = f"{_SYMBOLS[k % len(_SYMBOLS)]}  {names[k]:<{width}}  fare {cabin.fares[k]:<8g}"
         lines.append(f"{line} {control.status(k, scene.moves, str(scene.sold(k)))}".rstrip())
     if cabin.refund is not None:
-        lines.append(f"cancelled {len(scene.sales) - len(scene.held)}")
-    if gone == control.steps and "denied" in (last := scene.moves[-1][1]):
-        lines.append(f"no-shows {last['no_shows']}, denied {last['denied']}")
+        lines.append(f"cancelled {scene.cancelled}")
+    if scene.at_the_gate:
+        lines.append("no-shows {}, denied {}".format(*scene.at_the_gate))
     return "\n".join([*lines, f"revenue {scene.revenue:,.2f}", ""])
 
 

@@ -72,10 +72,11 @@ def read_bookings(rows: ClassRows) -> Records:
         labels=named,
         bookings=made and Bookings(starts, stops, rows.classes, amounts, prices, made[1][priced]),
     )
-    if made and days is not None and (np.diff(dates := days_of(named)[0]) >= 0).all():
-        finished = finished_seasons(reader, dates, days, made[1])
-        return records.take(np.arange(finished)) if finished < len(dates) else records
-    return records
+    if not made or days is None:
+        return records
+    dates = (days_of(named) if stays else readings)[0]
+    finished = finished_seasons(reader, dates, days, made[1]) if (np.diff(dates) >= 0).all() else len(dates)
+    return records.take(np.arange(finished)) if finished < len(dates) else records
 
 
 def _stay_columns(rows: ClassRows) -> list[Column]:

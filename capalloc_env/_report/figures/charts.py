@@ -14,7 +14,6 @@ from ..wording import had, listed, seasons_had, seeds_of
 from .styles import Style, styles_of
 
 _MOST_LINES, _MOST_CHOSEN, _FEW_RUNS = 6, 12, 15
-_AGENTS = "capalloc_env.agents"
 # An interval says nothing if its top is so many times its foot, or if it spans so much of 0 to 100%.
 _VAGUE_RATIO, _VAGUE_SHARE = 20, 0.5
 
@@ -189,7 +188,7 @@ def caption(about: str, panels: list[Panel], label: Callable[[str], str]) -> str
 
 def _by_view(field: Field, rows: dict[str, Record]) -> dict[str, list[str]]:
     """Learners' names by panel title. A crowded view sets its agents apart."""
-    agents = {each.name for each in field.entrants if each.runs[0].source.startswith(_AGENTS)}
+    agents = {each.name for each in field.entrants if each.is_agent}
     groups = {}
     for view, words in VIEWS.items():
         names = [name for name, row in rows.items() if row["seasons"] and row["sees"] == view]

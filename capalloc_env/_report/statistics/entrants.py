@@ -19,6 +19,7 @@ TRACKS = ("sales", "demand", "distributions", "fares")
 NEARLY = 0.9
 """A learner may end a little short of its budget, as when it spends seasons in batches."""
 
+_AGENTS = "capalloc_env.agents"
 _OPTIMAL = "capalloc_env.baselines:Optimal"
 _YARDSTICKS = (_OPTIMAL, "capalloc_env.baselines:AcceptAll")
 
@@ -46,6 +47,11 @@ class Entrant:
     def is_yardstick(self) -> bool:
         """The two ends of the scale, which are nobody's rivals."""
         return self.runs[0].source in _YARDSTICKS
+
+    @property
+    def is_agent(self) -> bool:
+        """Whether it is one of the built-in RL agents."""
+        return self.runs[0].source.startswith(_AGENTS)
 
     @property
     def is_unpaid(self) -> bool:

@@ -67,6 +67,8 @@ export function laterClasses(game, step) {
 export const label = (game) => game.rounds[game.round].label;
 export const isPractice = (game) => game.rounds[game.round].practice;
 export const hasDebrief = ({ status, practice }) => status === "ended" && !practice;
+export const isOver = (game) => game.rounds.every(({ status, practice }) => practice || status === "ended");
+export const ownName = (game) => (game.listed ? game.name : game.nickname);
 export const title = (game) =>
   [game.rounds.length > 1 && label(game), game.lesson || "Fill the flight"].filter(Boolean).join(" · ");
 

@@ -2,7 +2,7 @@
 import { client, randomKey, sleep, stored } from "../shared/api.js";
 import { button, card, narrow, notify, show } from "../shared/dom.js";
 import { setTimer } from "../shared/timer.js";
-import { useCurrency } from "../shared/words.js";
+import { ownName, useCurrency } from "../shared/words.js";
 import { askToJoin, home, welcome } from "./join.js";
 import { browserKey, forget, knownKeys, remember, tabKey } from "./keys.js";
 import { heading, render } from "./screens.js";
@@ -134,7 +134,7 @@ async function askWho(problem) {
   if (own.game?.solo || own.error?.status === 423) return become(browserKey);
   const known = found
     .filter(({ game }) => game)
-    .map(({ key, game }) => ({ name: game.listed ? game.name : game.nickname, enter: () => become(key) }));
+    .map(({ key, game }) => ({ name: ownName(game), enter: () => become(key) }));
   const refusal = error.status !== 401 && error.message;
   askToJoin(code, { known, join: (body) => join(newKey, body), refusal, problem });
 }

@@ -17,7 +17,19 @@ import {
   table,
 } from "../shared/dom.js";
 import { timer } from "../shared/timer.js";
-import { hasDebrief, isPractice, label, moment, money, percent, score, sum, title } from "../shared/words.js";
+import {
+  hasDebrief,
+  isOver,
+  isPractice,
+  label,
+  moment,
+  money,
+  ownName,
+  percent,
+  score,
+  sum,
+  title,
+} from "../shared/words.js";
 import { decision, departure, earned, record } from "./flight.js";
 import { home, nameBox } from "./join.js";
 
@@ -37,7 +49,7 @@ export function render(session) {
       due(),
       hint(
         "Playing as ",
-        h("bdi", {}, game.listed ? game.name : game.nickname),
+        h("bdi", {}, ownName(game)),
         ". ",
         button("leave", game.listed ? "Sign out of this browser" : "Not you?", session.leave, {
           class: "quiet",
@@ -121,12 +133,12 @@ export function render(session) {
   async function review() {
     const [shown, data] = [session.screen, await call("GET", `/debrief?round=${game.round}`)];
     if (shown !== session.screen) return;
-    const more = game.rounds.some(({ status, practice }) => status !== "ended" && !practice);
+    session.debriefs[game.round] = data;
     show(
       game.deadline && bar(),
       debrief(data, { ask: game.solo && ((query) => call("GET", query)) }),
       !game.solo && [yourRounds(), gradeName()],
-      more ? hint("The next round opens here when the teacher is ready.") : home(),
+      isOver(game) ? home() : hint("The next round opens here when the teacher is ready."),
       footer(),
     );
   }
@@ -134,7 +146,7 @@ export function render(session) {
   function homeworkBriefing() {
     const first = game.round === 0;
     wait(
-      first ? ["Welcome, ", h("bdi", {}, game.listed ? game.name : game.nickname)] : label(game),
+      first ? ["Welcome, ", h("bdi", {}, ownName(game))] : label(game),
       first &&
         h(
           "p",

@@ -9,7 +9,7 @@ import { roster } from "./roster.js";
 import { flightTable, roundForm } from "../shared/round_form.js";
 import { badge, code, download, follow, gamePath, localWarning, signIn } from "./session.js";
 import { timer } from "../shared/timer.js";
-import { MODES, STATUSES, count, hasDebrief, isPractice, label } from "../shared/words.js";
+import { MODES, STATUSES, count, hasDebrief, isOver, isPractice, label } from "../shared/words.js";
 
 const { api, menu } = await signIn();
 const bar = (...rest) => h("header", { class: "bar" }, h("strong", {}, "Fill the flight"), rest);
@@ -170,7 +170,6 @@ function part(state, draw) {
 function run() {
   const ask = (query) => api("GET", gamePath + query);
   const stage = (board) => [board.round, board.rounds, board.seconds === 0];
-  const isOver = (board) => board.rounds.every(({ status, practice }) => practice || status === "ended");
   const parts = {
     lesson: part(
       (board) => [stage(board), board.lesson, board.joining, board.listed, board.link],

@@ -89,7 +89,7 @@ function stage(board) {
     : [card(leaderboard(board)), card(rules, invitation(board))];
   return [
     h("header", { class: "bar" }, h("strong", {}, title(board)), timer(), badge(board)),
-    h("div", { class: `stage ${gathering ? "gathering" : "playing"}` }, cards),
+    h("div", { class: gathering ? "stage" : "stage playing" }, cards),
   ];
 }
 
